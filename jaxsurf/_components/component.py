@@ -1,0 +1,110 @@
+"""Plain records of what is known about one liquid. Look-up fills them in; models copy numbers out of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from .._errors import MissingParameterError
+from .curve import CURVE_TERMS, Curve
+
+GROUP_TABLES = ("original", "dortmund", "unifac2", "psrk")
+
+_PROPERTY_NAMES = {
+    "molar_mass": "molar mass",
+    "Tc": "critical temperature",
+    "Pc": "critical pressure",
+    "omega": "acentric factor",
+    "Tb": "normal boiling point",
+    "Tm": "melting point",
+    "sigma": "surface tension",
+    "molar_volume": "molar volume",
+    "expansivity": "thermal expansivity",
+    "compressibility": "isothermal compressibility",
+    "smiles": "structure",
+}
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """A pure property as a JAX function of T, with its range and its origin. `Curve` gives the form."""
+
+    coefficients: tuple[float, ...]
+    T_min: float
+    T_max: float
+    T_end: float
+    source: str
+    measured: bool
+
+    @property
+    def curve(self) -> Curve:
+        coefficients = np.pad(np.array(self.coefficients, float), (0, CURVE_TERMS - len(self.coefficients)))
+        leaves: list[Any] = [np.array(leaf, float) for leaf in (coefficients, self.T_min, self.T_max, self.T_end, 1)]
+        return Curve(*leaves)
+
+    def __call__(self, T: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
+        return self.curve(T)
+
+
+@dataclass(frozen=True)
+class Subgroup:
+    """The occurrences of one UNIFAC subgroup in a molecule, with all that its table says about it.
+
+    `interactions[k]` is (a, b, c) in Ψ_mk = exp(-(a + bT + cT²)/T), from this subgroup's main group m to main group k.
+    A pair that the table lacks is absent.
+    """
+
+    id: int
+    name: str
+    count: float
+    R: float
+    Q: float
+    main_id: int
+    main_name: str
+    interactions: Mapping[int, tuple[float, float, float]] = field(repr=False, hash=False)
+
+
+@dataclass(frozen=True)
+class Component:
+    """One liquid, in SI units (molar mass in kg/mol). What is not known is None. Make one with `jaxsurf.component`.
+
+    `groups` has an entry for each table of `GROUP_TABLES` that can describe the molecule. `descriptors` are counts and
+    indices of its structure. `estimated` lists the constants that are estimates.
+    """
+
+    name: str
+    cas: str | None = None
+    smiles: str | None = None
+    inchikey: str | None = None
+    formula: str | None = None
+    molar_mass: float | None = None
+    Tc: float | None = None
+    Pc: float | None = None
+    omega: float | None = None
+    Tb: float | None = None
+    Tm: float | None = None
+    mathias_copeman: tuple[float, float, float] | None = None
+    sigma: Correlation | None = field(default=None, repr=False)
+    molar_volume: Correlation | None = field(default=None, repr=False)
+    expansivity: Correlation | None = field(default=None, repr=False)
+    compressibility: Correlation | None = field(default=None, repr=False)
+    groups: Mapping[str, tuple[Subgroup, ...]] = field(default_factory=dict, repr=False, hash=False)
+    descriptors: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
+    estimated: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def identifier(self) -> str:
+        """The text that finds this liquid again: its CAS number, else its structure, else its name."""
+        return self.cas or (f"smiles:{self.smiles}" if self.smiles else self.name)
+
+    def require(self, attribute: str, needed_by: str) -> Any:
+        """An attribute that must be known, or an error that says how to supply it."""
+        value = getattr(self, attribute)
+        if value is None:
+            raise MissingParameterError(
+                f"{needed_by} needs the {_PROPERTY_NAMES.get(attribute, attribute)} of {self.name}, which is not known."
+                f" Supply it with jaxsurf.component({self.name!r}, {attribute}=...), or choose another model."
+            )
+        return value

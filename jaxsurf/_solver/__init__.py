@@ -1,0 +1,1 @@
+"""Batched Newton iteration, implicit derivatives and status codes. Knows nothing of chemistry."""
