@@ -37,7 +37,7 @@ class Curve(eqx.Module):
     T_end: Float[Array, "*n"]
     known: Float[Array, "*n"]
 
-    def __call__(self, T: Float[ArrayLike, "..."]) -> Float[Array, "... *n"]:
+    def __call__(self, T: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """The property in SI units at T in K. Liquids are the last axis."""
         T = jnp.asarray(T, jnp.result_type(T, 1.0))
         return self._evaluate(T[..., None] if np.ndim(self.T_end) else T)

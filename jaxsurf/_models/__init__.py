@@ -1,1 +1,1 @@
-"""."""
+"""Surface-tension models, one a file. They know nothing of names or files."""

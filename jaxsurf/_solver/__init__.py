@@ -1,1 +1,18 @@
 """Batched Newton iteration, implicit derivatives and status codes. Knows nothing of chemistry."""
+
+from .implicit import differentiable, find_root
+from .newton import Root, constant, iterate, lowest_root
+from .status import Status
+from .system import Linearisation, System
+
+__all__ = [
+    "Linearisation",
+    "Root",
+    "Status",
+    "System",
+    "constant",
+    "differentiable",
+    "find_root",
+    "iterate",
+    "lowest_root",
+]

@@ -1,1 +1,1 @@
-"""."""
+"""What users do with models: checked calls, fitting, comparison, sweeps and design."""

@@ -1,0 +1,158 @@
+"""Running a model on arbitrary input: broadcasting, screening bad points, and cutting the batch into chunks."""
+
+import dataclasses
+import functools
+import math
+from typing import Any, NamedTuple, Protocol
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Float
+
+from .._components import Liquids
+from .._constants import FRACTION_SUM_TOLERANCE
+from .._errors import InputError
+from .._solver import Status
+from .._solver.linear import fold, total
+from .._solver.precision import as_floats, cast
+from .solution import Solution
+
+# No molecular liquid comes near this many N/m, so a larger pure value is in the wrong unit.
+_LARGEST_SIGMA = 1.0
+_TYPICAL_SIGMA = 0.03
+
+
+class Points(NamedTuple):
+    """A chunk of valid states. Fractions sum to one, and `pure_sigma` is the user's or the looked-up one."""
+
+    x: Float[Array, "batch n"]
+    T: Float[Array, " batch"]
+    pure_sigma: Float[Array, "batch n"]
+    pure_sigma_given: bool
+    prepared: Any
+
+
+class _Model(Protocol):
+    @property
+    def liquids(self) -> Liquids: ...
+
+    @property
+    def uses(self) -> tuple[str, ...]: ...
+
+    def _prepare(self, T: Array) -> Any: ...
+
+    def _solve(self, points: Points) -> Solution: ...
+
+
+def arguments(n: int, x: Any, T: Any, pure_sigma: Any) -> tuple[Array, Array, Array | None]:
+    """The arguments of a model as arrays of one floating-point type, with their shapes checked."""
+    try:
+        x, T, *given = as_floats(x, T) if pure_sigma is None else as_floats(x, T, pure_sigma)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"x, T and pure_sigma must be numbers or regular arrays of numbers: {error}") from None
+    for name, array in zip(("x", "pure_sigma"), (x, *given), strict=False):
+        if array.shape[-1:] != (n,):
+            raise InputError(f"{name} needs {n} values on its last axis, one a component; its shape is {array.shape}.")
+    pure_sigma = given[0] if given else None
+    batch_shape(x, T, pure_sigma)
+    return x, T, pure_sigma
+
+
+def batch_shape(x: Array, T: Array, pure_sigma: Array | None) -> tuple[int, ...]:
+    """The shape of the result."""
+    shapes = [x.shape[:-1], T.shape, *([] if pure_sigma is None else [pure_sigma.shape[:-1]])]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise InputError(
+            f"The points of x, T and any pure_sigma have the shapes {', '.join(map(str, shapes))}, which do not"
+            " broadcast. For every composition at every temperature, pass x[:, None] and T."
+        ) from None
+
+
+def chunk_size(n: int) -> int:
+    """Points solved together: few enough to stay in a CPU's cache, and to finish after about as many steps."""
+    return 1024 if n <= 3 else 512 if n <= 6 else 128
+
+
+@eqx.filter_jit
+def evaluate(model: _Model, x: Array, T: Array, pure_sigma: Array | None) -> Solution:
+    """Solve the model at every point. The arguments come from `arguments`."""
+    model = cast(model, x.dtype)
+    shape, n = batch_shape(x, T, pure_sigma), x.shape[-1]
+    count = math.prod(shape)
+    flat = [None if a is None else jnp.broadcast_to(a, (*shape, n)).reshape(count, n) for a in (x, pure_sigma)]
+    flat.insert(1, jnp.broadcast_to(T, shape).reshape(count))
+    usable = _usable_temperatures(model.liquids, jnp.ravel(flat[1]) if count else jnp.ones(1, x.dtype))
+    solve = functools.partial(_solve_chunk, model, model._prepare(usable))
+    size = chunk_size(n)
+    if 0 < count <= size:
+        solution = solve(flat)
+    else:
+        solution = lax.map(solve, jax.tree.map(lambda array: _chunks(array, size), flat))
+        solution = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:count], solution)
+    return jax.tree.map(lambda array: array.reshape((*shape, *array.shape[1:])), solution)
+
+
+def _chunks(array: Array, size: int) -> Array:
+    padding = [(0, -len(array) % size if len(array) else size)] + [(0, 0)] * (array.ndim - 1)
+    return jnp.pad(array, padding, mode="edge" if len(array) else "constant").reshape(-1, size, *array.shape[1:])
+
+
+def _usable_temperatures(liquids: Liquids, T: Array) -> Array:
+    return jnp.where((T > 0) & (T < jnp.inf), T, _safe_temperature(liquids))
+
+
+def _safe_temperature(liquids: Liquids) -> Array:
+    return lax.stop_gradient(jnp.minimum(298.15, 0.7 * jnp.min(liquids.Tc)))
+
+
+def _screen(model: _Model, x: Array, T: Array, pure_sigma: Array | None) -> tuple[Array, Array]:
+    """The status of each point before solving, and the component at fault. The first fault in the list is reported."""
+    liquids, rounding = model.liquids, jnp.finfo(x.dtype).eps ** 0.75
+    sums_to_one = jnp.abs(total(x) - 1) <= FRACTION_SUM_TOLERANCE
+    faults: list[tuple[Status, int, Array]] = [
+        (Status.BAD_COMPOSITION, -1, ~(sums_to_one & (fold(jnp.minimum, x) >= -rounding))),
+        (Status.BAD_TEMPERATURE, -1, ~((T > 0) & (T < jnp.inf))),
+    ]
+    for i in range(len(x)):
+        present, limit = x[i] > 0, liquids.Tc[i]
+        if "sigma" in model.uses and pure_sigma is None:
+            faults.append((Status.NO_PURE_SIGMA, i, present & (liquids.sigma.known[i] < 0.5)))
+            limit = jnp.minimum(limit, liquids.sigma.T_end[i])
+        elif "sigma" in model.uses and pure_sigma is not None:
+            faults.append((Status.BAD_PURE_SIGMA, i, present & ~_plausible(pure_sigma[i])))
+        faults.append((Status.SUPERCRITICAL, i, present & (limit <= T)))
+    status, component = jnp.zeros(T.shape, jnp.int8), jnp.full(T.shape, -1, jnp.int8)
+    for code, i, found in reversed(faults):
+        status, component = jnp.where(found, np.int8(code), status), jnp.where(found, np.int8(i), component)
+    return status, component
+
+
+def _plausible(sigma: Array) -> Array:
+    return (sigma > 0) & (sigma < _LARGEST_SIGMA)
+
+
+def _solve_chunk(model: _Model, prepared: Any, chunk: list[Any]) -> Solution:
+    """Bad points are replaced by a harmless one, solved with the rest and then masked, so no NaN enters a gradient."""
+    x, T, given = jax.tree.map(jnp.transpose, chunk)
+    status, component = _screen(model, x, T, given)
+    valid = status == 0
+    x = jnp.where(valid, x, 1.0)
+    x = x - lax.stop_gradient(jnp.minimum(x, 0))
+    x = x * (1 / total(x))
+    T = jnp.where(valid, T, _safe_temperature(model.liquids))
+    pure = model.liquids.sigma.rows(T) if given is None else jnp.where(_plausible(given), given, _TYPICAL_SIGMA)
+
+    result = model._solve(Points(x.T, T, pure.T, given is not None, prepared))
+
+    own = jnp.asarray(result.status, jnp.int8)
+    own = jnp.where((own == 0) & ~((result.sigma > 0) & (result.sigma < jnp.inf)), np.int8(Status.NOT_PHYSICAL), own)
+    status = jnp.where(valid, own, status)
+    component = jnp.where(valid, jnp.asarray(result.component, jnp.int8), component)
+    numbers = dataclasses.replace(result, status=None, component=None)  # type: ignore[arg-type]
+    numbers = jax.tree.map(lambda array: jnp.where(status == 0, array.T, jnp.nan).T.astype(x.dtype), numbers)
+    return dataclasses.replace(numbers, status=status, component=component)

@@ -1,0 +1,105 @@
+"""Small linear algebra on many points at once.
+
+Every array here has the batch as its last axis, and that is the only axis along which anything is vectorised. Sums over
+components are written out term by term and systems are eliminated in line, because XLA's reductions and LAPACK calls
+cost far more than the arithmetic when the other axes have two or three entries.
+"""
+
+import functools
+import operator
+from collections.abc import Callable
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, Bool, Float
+
+# Larger systems are eliminated in a loop, which keeps the compiled program short.
+_LARGEST_UNROLLED = 5
+
+
+def fold(operation: Callable[[Array, Array], Array], terms: Array) -> Array:
+    """Combine the entries of the first axis, left to right."""
+    return functools.reduce(operation, (lax.index_in_dim(terms, i, keepdims=False) for i in range(terms.shape[0])))
+
+
+def total(terms: Float[Array, "m *rest"]) -> Float[Array, "*rest"]:
+    """The sum over the first axis."""
+    return fold(operator.add, terms)
+
+
+def largest(terms: Float[Array, "m *rest"]) -> Float[Array, "*rest"]:
+    """The largest magnitude along the first axis."""
+    return fold(jnp.maximum, jnp.abs(terms))
+
+
+def identity(m: int, dtype: jnp.dtype) -> Float[Array, "m m 1"]:
+    return jnp.eye(m, dtype=dtype)[:, :, None]
+
+
+def solve(
+    matrix: Float[Array, "m m batch"], vector: Float[Array, "m batch"], *, definite: bool = False
+) -> Float[Array, "m batch"]:
+    """Solve matrix @ z = vector at each point, by elimination with partial pivoting.
+
+    With `definite`, the matrix is a Hessian up to a diagonal scaling. Rows are then never exchanged, and a pivot that
+    is not positive is made so. The result is exact near a minimum, and still a descent direction elsewhere.
+    """
+    eliminate = _unrolled if len(vector) <= _LARGEST_UNROLLED else _looped
+    return eliminate(matrix, vector, definite)[0]
+
+
+def is_positive_definite(matrix: Float[Array, "m m batch"]) -> Bool[Array, " batch"]:
+    """Whether a symmetric matrix, or a diagonal scaling of one, has only positive pivots."""
+    eliminate = _unrolled if len(matrix) <= _LARGEST_UNROLLED else _looped
+    return eliminate(matrix, jnp.zeros_like(matrix[0]), True)[1] > 0
+
+
+def _positive(pivot: Array) -> Array:
+    return jnp.maximum(jnp.abs(pivot), jnp.finfo(pivot.dtype).eps ** 0.6)
+
+
+def _unrolled(matrix: Array, vector: Array, definite: bool) -> tuple[Array, Array]:
+    """Gaussian elimination on single entries. Returns the solution and the least pivot."""
+    m = len(vector)
+    rows = [[*matrix[i], vector[i]] for i in range(m)]
+    pivots, inverses = [], []
+    for k in range(m):
+        if not definite:
+            for i in range(k + 1, m):
+                swap = jnp.abs(rows[i][k]) > jnp.abs(rows[k][k])
+                for j in range(k, m + 1):
+                    upper, lower = rows[k][j], rows[i][j]
+                    rows[k][j], rows[i][j] = jnp.where(swap, lower, upper), jnp.where(swap, upper, lower)
+        pivots.append(rows[k][k])
+        inverses.append(1 / (_positive(rows[k][k]) if definite else rows[k][k]))
+        for i in range(k + 1, m):
+            factor = rows[i][k] * inverses[k]
+            for j in range(k + 1, m + 1):
+                rows[i][j] = rows[i][j] - factor * rows[k][j]
+    z: dict[int, Array] = {}
+    for k in reversed(range(m)):
+        z[k] = functools.reduce(operator.sub, (rows[k][j] * z[j] for j in z), rows[k][m]) * inverses[k]
+    return jnp.stack([z[k] for k in range(m)]), functools.reduce(jnp.minimum, pivots)
+
+
+def _looped(matrix: Array, vector: Array, definite: bool) -> tuple[Array, Array]:
+    """Gauss-Jordan elimination, a column at a time. Returns the solution and the least pivot."""
+    index = jnp.arange(len(vector))[:, None]
+
+    def exchange(rows: Array, k: Array, chosen: Array) -> Array:
+        mask, here = (jnp.expand_dims(m, range(1, rows.ndim - 1)) for m in (chosen, index == k))
+        return jnp.where(here, total(jnp.where(mask, rows, 0)), jnp.where(mask, rows[k], rows))
+
+    def clear_column(k: Array, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        matrix, vector, least = state
+        if not definite:
+            chosen = index == jnp.argmax(jnp.where(index >= k, jnp.abs(matrix[:, k]), -1), axis=0)
+            matrix, vector = exchange(matrix, k, chosen), exchange(vector, k, chosen)
+        pivot = matrix[k, k]
+        divisor = _positive(pivot) if definite else pivot
+        factors = jnp.where(index == k, divisor - 1, matrix[:, k]) / divisor
+        return matrix - factors[:, None] * matrix[k], vector - factors * vector[k], jnp.minimum(least, pivot)
+
+    matrix = jnp.broadcast_to(matrix, (len(vector), *vector.shape))
+    _, z, least = lax.fori_loop(0, len(vector), clear_column, (matrix, vector, matrix[0, 0]))
+    return z, least

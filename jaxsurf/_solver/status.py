@@ -1,0 +1,38 @@
+"""Why a point has no value."""
+
+import enum
+
+
+class Status(enum.IntEnum):
+    """The outcome at one point. Arrays of statuses hold these integers; `Status(code).message` explains one."""
+
+    OK = 0
+    BAD_COMPOSITION = 1
+    BAD_TEMPERATURE = 2
+    BAD_PURE_SIGMA = 3
+    NO_PURE_SIGMA = 4
+    SUPERCRITICAL = 5
+    NO_LIQUID = 6
+    NOT_CONVERGED = 7
+    NOT_PHYSICAL = 8
+
+    @property
+    def message(self) -> str:
+        return self.describe("a component")
+
+    def describe(self, component: str) -> str:
+        """The message, with the name of the component at fault."""
+        return _MESSAGES[self].format(component)
+
+
+_MESSAGES = {
+    Status.OK: "ok",
+    Status.BAD_COMPOSITION: "the fractions must be finite and not negative, and must sum to 1",
+    Status.BAD_TEMPERATURE: "the temperature must be a positive number of kelvins",
+    Status.BAD_PURE_SIGMA: "the pure surface tension given for {} must be a positive number of N/m, below 1",
+    Status.NO_PURE_SIGMA: "the surface tension of pure {} is not known: supply it",
+    Status.SUPERCRITICAL: "{} is above its critical temperature, so it has no pure-liquid surface tension",
+    Status.NO_LIQUID: "the model has no liquid at this composition, temperature and pressure",
+    Status.NOT_CONVERGED: "the iteration did not converge",
+    Status.NOT_PHYSICAL: "the model gives no positive, finite surface tension here",
+}

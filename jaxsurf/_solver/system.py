@@ -1,0 +1,46 @@
+"""What the solver needs to know about a set of equations."""
+
+import abc
+from typing import ClassVar, NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float
+
+from .linear import total
+
+
+class Linearisation(NamedTuple):
+    """The equations near `point`, and a merit of order one that a good step lowers."""
+
+    point: Float[Array, "m batch"]
+    residual: Float[Array, "m batch"]
+    jacobian: Float[Array, "m m batch"]
+    merit: Float[Array, " batch"]
+
+
+class System(eqx.Module):
+    """m equations in m unknowns at each of many independent points. The batch is the last axis of every array.
+
+    Hold every parameter as a field: derivatives reach the fields and nothing else. Scale the unknowns and the residuals
+    to order one. Only `residual` is required.
+    """
+
+    # True when the equations are the stationarity conditions of the merit, and its minima are the roots wanted.
+    minimises: ClassVar[bool] = False
+    # No unknown moves farther than this in one step.
+    max_step: ClassVar[float] = 10.0
+
+    @abc.abstractmethod
+    def residual(self, z: Float[Array, "m batch"]) -> Float[Array, "m batch"]:
+        """Zero at a root."""
+
+    def linearise(self, z: Float[Array, "m batch"]) -> Linearisation:
+        """By autodiff, with the squared residual as the merit. An override must be exact at a root.
+
+        An override may also move `z` to an equivalent point, to normalise it for instance.
+        """
+        residual, derivative = jax.linearize(self.residual, z)
+        directions = jnp.broadcast_to(jnp.eye(len(z), dtype=z.dtype)[:, :, None], (len(z), *z.shape))
+        return Linearisation(z, residual, jax.vmap(derivative, out_axes=1)(directions), total(residual**2))
