@@ -1,0 +1,47 @@
+"""What makes a row unusable, whatever kind of file it came from."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .._constants import FRACTION_SUM_TOLERANCE
+from .units import LARGEST_SIGMA
+
+
+def normalised(fractions: np.ndarray) -> np.ndarray:
+    """Each row divided by its sum. A row that is off only by floating-point rounding keeps its digits."""
+    total = np.nansum(fractions, axis=1, keepdims=True)
+    return fractions / np.where((np.abs(total - 1) > 1e-14) & (total > 0), total, 1)
+
+
+def row_problems(
+    components: Sequence[tuple[str, ...]],
+    fractions: np.ndarray,
+    T: np.ndarray,
+    sigma: np.ndarray,
+    uncertainty: np.ndarray,
+    pure_sigma: np.ndarray,
+) -> list[str]:
+    """For each row, the first thing that is wrong with it, or "". The values are in SI units and not normalised."""
+    problems = [""] * len(components)
+
+    def flag(where: np.ndarray, describe: Callable[[int], str]) -> None:
+        for row in np.flatnonzero(where).tolist():
+            problems[row] = problems[row] or describe(row)
+
+    present = np.arange(fractions.shape[1]) < np.array([len(names) for names in components])[:, None]
+    total = np.where(present & np.isfinite(fractions), fractions, 0).sum(axis=1)
+    repeated = {names: len(set(names)) < len(names) for names in set(components)}
+    flag(np.array([repeated[names] for names in components]), lambda _: "a component is named twice")
+    flag((present & ~np.isfinite(fractions)).any(axis=1), lambda _: "a fraction is missing")
+    flag((fractions < 0).any(axis=1), lambda row: f"the fraction {np.nanmin(fractions[row]):g} is negative")
+    flag(np.abs(total - 1) > FRACTION_SUM_TOLERANCE, lambda row: f"the fractions sum to {total[row]:.6g}, not to 1")
+    flag(~np.isfinite(T), lambda _: "the temperature is missing")
+    flag(T <= 0, lambda row: f"the temperature {T[row]:g} K is not above absolute zero; it may be in °C")
+    tensions = np.column_stack([sigma, uncertainty, pure_sigma])
+    flag((tensions < 0).any(axis=1), lambda _: "a surface tension or its uncertainty is negative")
+    flag(
+        (tensions > LARGEST_SIGMA).any(axis=1),
+        lambda row: f"{np.nanmax(tensions[row]):g} N/m is too large for a molecular liquid; it is probably in mN/m",
+    )
+    return problems
