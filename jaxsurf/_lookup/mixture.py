@@ -1,0 +1,24 @@
+"""Mixtures by name."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from .._components import Component, MixtureData
+from .._components.mixture import check_component_count
+from .finder import component
+
+
+class Mixture(MixtureData):
+    """Components in a fixed order, from which models are built.
+
+    >>> Mixture.from_names("ethanol", "water").names
+    ('ethanol', 'water')
+    """
+
+    @classmethod
+    def from_names(cls, *names: str | Component | Iterable[str | Component]) -> Self:
+        """Look up names, CAS numbers or `smiles:...`, given one by one or as a list. A `Component` is taken as it is."""
+        only = names[0] if len(names) == 1 else None
+        entries: list = list(only if isinstance(only, Iterable) and not isinstance(only, str | bytes) else names)
+        check_component_count(len(entries))
+        return cls(entry if isinstance(entry, Component) else component(entry) for entry in entries)

@@ -1,0 +1,1 @@
+"""Scripts that regress the shipped parameters from tables of measurements."""
