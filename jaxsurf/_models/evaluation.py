@@ -16,7 +16,7 @@ from .._components import Liquids
 from .._constants import FRACTION_SUM_TOLERANCE
 from .._errors import InputError
 from .._solver import Status
-from .._solver.linear import fold, total
+from .._solver.linear import fold, stored, total
 from .._solver.precision import as_floats, cast
 from .solution import Solution
 
@@ -138,12 +138,12 @@ def _plausible(sigma: Array) -> Array:
 
 def _solve_chunk(model: _Model, prepared: Any, chunk: list[Any]) -> Solution:
     """Bad points are replaced by a harmless one, solved with the rest and then masked, so no NaN enters a gradient."""
-    x, T, given = jax.tree.map(jnp.transpose, chunk)
+    x, T, given = jax.tree.map(lambda array: stored(array.T) if array.ndim > 1 else array, chunk)
     status, component = _screen(model, x, T, given)
     valid = status == 0
     x = jnp.where(valid, x, 1.0)
     x = x - lax.stop_gradient(jnp.minimum(x, 0))
-    x = x * (1 / total(x))
+    x = stored(x * (1 / total(x)))
     T = jnp.where(valid, T, _safe_temperature(model.liquids))
     pure = model.liquids.sigma.rows(T) if given is None else jnp.where(_plausible(given), given, _TYPICAL_SIGMA)
 

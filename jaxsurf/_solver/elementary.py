@@ -4,7 +4,9 @@ On a CPU, XLA's float64 logarithm is a scalar library call, and costs as much as
 here is plain arithmetic, which XLA vectorises, and is as accurate (2 ulp). Other types and devices use XLA's own.
 """
 
+import functools
 import math
+from fractions import Fraction
 
 import jax
 import jax.numpy as jnp
@@ -16,17 +18,31 @@ _MANTISSA_BITS = 52
 _SQRT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
 
 
+def _pade_of_log(order: int) -> tuple[list[float], list[float]]:
+    """Coefficients, highest first, of P and Q in ln(1 + f) ≈ f P(f)/Q(f), its Padé approximant."""
+    q = [Fraction(math.comb(order, k) ** 2, math.comb(2 * order, k)) for k in range(order + 1)]
+    p = [sum(q[j] * Fraction((-1) ** (k - j), k - j + 1) for j in range(k + 1)) for k in range(order)]
+    return [float(c) for c in reversed(p)], [float(c) for c in reversed(q)]
+
+
+_NUMERATOR, _DENOMINATOR = _pade_of_log(8)
+
+
+def _horner(coefficients: list[float], f: Array) -> Array:
+    return functools.reduce(lambda value, c: value * f + c, coefficients[2:], coefficients[0] * f + coefficients[1])
+
+
 def _log_float64(x: Array) -> Array:
-    """With x = 2^k m and m near 1, ln x = k ln 2 + 2 atanh(s), where s = (m - 1)/(m + 1) and |s| < 0.172."""
+    """ln x = k ln 2 + ln(1 + f), with x = 2^k (1 + f) and -0.3 < f < 0.42.
+
+    The one division comes last. XLA never repeats a division, so it does not copy this code into each consumer.
+    """
     bits = lax.bitcast_convert_type(x, jnp.int64)
     k = (bits - _SQRT_HALF_BITS) >> _MANTISSA_BITS
-    m = lax.bitcast_convert_type(bits - (k << _MANTISSA_BITS), jnp.float64)
-    s = (m - 1) / (m + 1)
-    series = jnp.full_like(s, 2 / 19)
-    for power in range(17, 0, -2):
-        series = series * (s * s) + 2 / power
-    value = k.astype(jnp.int32).astype(jnp.float64) * math.log(2) + s * series
-    return jnp.where((x > 0) & (x < jnp.inf), value, jnp.where(x == 0, -jnp.inf, jnp.where(x > 0, jnp.inf, jnp.nan)))
+    f = lax.bitcast_convert_type(bits - (k << _MANTISSA_BITS), jnp.float64) - 1
+    whole = jnp.where(x > 0, k.astype(jnp.int32).astype(x.dtype) * math.log(2), jnp.where(x == 0, -jnp.inf, jnp.nan))
+    denominator = _horner(_DENOMINATOR, f)
+    return (jnp.where(x == jnp.inf, x, whole) * denominator + f * _horner(_NUMERATOR, f)) / denominator
 
 
 @jax.jit

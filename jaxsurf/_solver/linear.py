@@ -7,7 +7,7 @@ cost far more than the arithmetic when the other axes have two or three entries.
 
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import jax.numpy as jnp
 from jax import lax
@@ -17,14 +17,39 @@ from jaxtyping import Array, Bool, Float
 _LARGEST_UNROLLED = 5
 
 
+def entries(array: Array, axis: int = 0) -> list[Array]:
+    """The slices along one small axis."""
+    return [lax.index_in_dim(array, i, axis, keepdims=False) for i in range(array.shape[axis])]
+
+
+def stored(array: Array) -> Array:
+    """The same values, which XLA will compute once and keep in memory.
+
+    Use it on a long expression that is about to be taken apart by `entries`. XLA would otherwise turn the expression
+    into a function of the index and call it for every element, unvectorised, at ten times the cost. It never does so
+    with a division, hence the division by ones that it cannot see (and that the final code generator removes).
+    """
+    return array / lax.optimization_barrier(jnp.ones(array.shape, array.dtype))
+
+
+def add(terms: Iterable[Array]) -> Array:
+    """The sum of at least one array."""
+    return functools.reduce(operator.add, terms)
+
+
 def fold(operation: Callable[[Array, Array], Array], terms: Array) -> Array:
     """Combine the entries of the first axis, left to right."""
-    return functools.reduce(operation, (lax.index_in_dim(terms, i, keepdims=False) for i in range(terms.shape[0])))
+    return functools.reduce(operation, entries(terms))
 
 
 def total(terms: Float[Array, "m *rest"]) -> Float[Array, "*rest"]:
     """The sum over the first axis."""
     return fold(operator.add, terms)
+
+
+def dot(a: Float[Array, "m ..."], b: Float[Array, "m ..."]) -> Float[Array, "..."]:
+    """Σ_i a_i b_i over the first axes. The entries a_i and b_i broadcast."""
+    return add(map(operator.mul, entries(a), entries(b)))
 
 
 def largest(terms: Float[Array, "m *rest"]) -> Float[Array, "*rest"]:
@@ -45,13 +70,13 @@ def solve(
     is not positive is made so. The result is exact near a minimum, and still a descent direction elsewhere.
     """
     eliminate = _unrolled if len(vector) <= _LARGEST_UNROLLED else _looped
-    return eliminate(matrix, vector, definite)[0]
+    return eliminate(stored(matrix), vector, definite)[0]
 
 
 def is_positive_definite(matrix: Float[Array, "m m batch"]) -> Bool[Array, " batch"]:
     """Whether a symmetric matrix, or a diagonal scaling of one, has only positive pivots."""
     eliminate = _unrolled if len(matrix) <= _LARGEST_UNROLLED else _looped
-    return eliminate(matrix, jnp.zeros_like(matrix[0]), True)[1] > 0
+    return eliminate(stored(matrix), jnp.zeros_like(matrix[0]), True)[1] > 0
 
 
 def _positive(pivot: Array) -> Array:
@@ -61,7 +86,7 @@ def _positive(pivot: Array) -> Array:
 def _unrolled(matrix: Array, vector: Array, definite: bool) -> tuple[Array, Array]:
     """Gaussian elimination on single entries. Returns the solution and the least pivot."""
     m = len(vector)
-    rows = [[*matrix[i], vector[i]] for i in range(m)]
+    rows = [[*entries(row), last] for row, last in zip(entries(matrix), entries(vector), strict=True)]
     pivots, inverses = [], []
     for k in range(m):
         if not definite:

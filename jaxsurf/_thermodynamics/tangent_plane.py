@@ -7,7 +7,7 @@ from jaxtyping import Array, Bool, Float
 
 from .._solver import Linearisation, Root, System, constant, differentiable, lowest_root
 from .._solver.elementary import exp, log
-from .._solver.linear import total
+from .._solver.linear import dot, stored, total
 from .gibbs import Isotherm
 from .stability import curvature
 
@@ -40,8 +40,8 @@ class TangentPlane(System):
     def linearise(self, z: Float[Array, "n batch"]) -> Linearisation:
         y, moles = self.composition(z)
         u = z - log(moles)
-        potential = u + self.isotherm.ln_gamma(y) + self.offset
-        level = total(y * potential) / total(y * self.size)
+        potential = stored(u + self.isotherm.ln_gamma(y) + self.offset)
+        level = dot(y, potential) / dot(y, self.size)
         # The gradient of λ is y_i residual_i / Σ y size, so it drops out of the Jacobian at a root.
         return Linearisation(u, potential - level * self.size, curvature(self.isotherm, y), level)
 

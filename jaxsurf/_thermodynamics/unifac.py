@@ -4,6 +4,7 @@ Subgroups of one main group interact alike, so only their summed area Q_ik in ea
 groups is exact, and usually halves the size of the sums.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import jax.numpy as jnp
@@ -13,7 +14,7 @@ from jaxtyping import Array, Float
 from .._components import GROUP_TABLES, MixtureData, Subgroup
 from .._errors import InputError, MissingParameterError
 from .._solver.elementary import exp, log
-from .._solver.linear import total
+from .._solver.linear import add, dot, entries, total
 from .gibbs import ExcessGibbs, Isotherm
 
 _HALF_COORDINATION = 5
@@ -85,48 +86,39 @@ class UNIFAC(ExcessGibbs):
         return unifac(x, self.r, self.Q, self._psi(T[None])[..., 0], self.exponent)
 
     def at(self, T: Float[Array, " batch"], n: int, *, relative: bool = False) -> Isotherm:
-        Q = jnp.asarray(self.Q).T[:, :, None]
-        r, q = jnp.asarray(self.r)[:, None], total(Q)
-        P = total(Q[:, None] * self._psi(T)[:, :, None])
-        scaled = r**self.exponent
-        offset = jnp.zeros_like(r)
-        if not relative:
-            offset = 1 + log(scaled) + q - _HALF_COORDINATION * q * (1 + log(r / q)) + total(Q * log(P / q))
-        return _UnifacIsotherm(r, scaled, q, Q, P, offset)
+        # The combinatorial part has the form of three more groups, whose P does not depend on T.
+        r, Q = jnp.asarray(self.r), jnp.asarray(self.Q)
+        q = jnp.sum(Q, -1)
+        weights = jnp.stack([jnp.ones_like(q), -_HALF_COORDINATION * q, (_HALF_COORDINATION - 1) * q], -1)
+        sizes = jnp.broadcast_to(jnp.stack([r**self.exponent, r, q], -1)[:, :, None], (n, 3, len(T)))
+        P = jnp.concatenate([dot(Q.T[:, :, None, None], self._psi(T)), sizes], 1)
+        Q = jnp.concatenate([Q, weights], 1)[:, :, None]
+        return _UnifacIsotherm(Q, P, jnp.zeros((n, 1), T.dtype) if relative else total((Q * (1 + log(P))).swapaxes(0, 1)))
 
 
 class _UnifacIsotherm(Isotherm):
-    """The derivatives of `unifac` in closed form, with all that depends on T alone in P_ki = Σ_m Q_im Ψ_mk."""
+    """The derivatives of `unifac` in closed form, with all that depends on T alone in P_ik = Σ_m Q_im Ψ_mk.
 
-    r: Float[Array, "n 1"]
-    scaled: Float[Array, "n 1"]
-    q: Float[Array, "n 1"]
-    Q: Float[Array, "groups n 1"]
-    P: Float[Array, "groups n batch"]
+    Apart from terms linear in x, gE/RT = -Σ_k t_k ln s_k, with t_k = Σ_i x_i Q_ik and s_k = Σ_i x_i P_ik.
+    """
+
+    Q: Float[Array, "n groups 1"]
+    P: Float[Array, "n groups batch"]
     offset: Float[Array, "n #batch"]
 
-    def _means(self, x: Array) -> tuple[Array, ...]:
-        """The mole-fraction means of r, r^exponent, q, Q_k and P_k."""
-        sizes = (total(x * size) for size in (self.r, self.scaled, self.q))
-        return *sizes, *(total(x[:, None] * per_group.swapaxes(0, 1))[:, None] for per_group in (self.Q, self.P))
+    def _groups(self, x: Array) -> Iterator[tuple[Array, ...]]:
+        """Q_ik, P_ik/s_k, t_k and ln s_k, for each k."""
+        t, s = dot(x, self.Q), dot(x, self.P)
+        for Q, P, t_k, inverse, ln_s in zip(
+            entries(self.Q, 1), entries(self.P, 1), entries(t), entries(1 / s), entries(log(s)), strict=True
+        ):
+            yield Q, P * inverse, t_k, ln_s
 
     def ln_gamma(self, x: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
-        r, scaled, q, Q, P = self._means(x)
-        flory_huggins = -log(scaled) - self.scaled * (1 / scaled)
-        staverman = _HALF_COORDINATION * (self.r * (q / r) - self.q * log(q / r))
-        residual = -total(self.Q * log(P / q) + self.P * (Q / P))
-        return flory_huggins + staverman + residual + self.offset
+        return self.offset - add(Q * ln_s + share * t for Q, share, t, ln_s in self._groups(x))
 
     def slopes(self, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
-        def outer(u: Array, v: Array) -> Array:
-            return u[..., :, None, :] * v[..., None, :, :]
-
-        r, scaled, q, Q, P = self._means(x)
-        size, shape = 1 - self.scaled * (1 / scaled), self.q - self.r * (q / r)
-        combinatorial = outer(size, size) - _HALF_COORDINATION * outer(shape, shape) * (1 / q)
-        share = self.P * (1 / P)
-        residual = outer(self.q, self.q) * (1 / q) + total(outer(share, share * Q - self.Q) - outer(self.Q, share))
-        return combinatorial + residual
+        return 1 + add(share[:, None] * (share * t - Q) - Q[:, None] * share for Q, share, t, _ in self._groups(x))
 
 
 def _molecules(mixture: MixtureData, table: str) -> list[tuple[Subgroup, ...]]:
