@@ -1,39 +1,155 @@
-"""Reading a file into a `Table`."""
+"""Reading any supported file into a `Table`."""
 
-import csv
+import dataclasses
+import os
+import re
 import sys
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import IO, Any
 
 import numpy as np
 
-from .._errors import FileError
-from .checks import normalised, row_problems
+from .._constants import MAX_COMPONENTS
+from .._errors import FileError, InputError
+from . import limits, units
+from .delimited import marked_encoding, read_delimited
+from .headers import OTHER, classify
+from .options import Options
+from .selection import at_temperatures, of_mixture, usable
 from .table import Table
+from .tabular import interpret
+from .thermoml import read_thermoml
+from .workbook import read_workbook
+
+Source = str | os.PathLike[str] | IO[Any]
+
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx, without a password, or as CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"%PDF": "a PDF. Copy its table into a spreadsheet",
+    b"PAR1": "a Parquet file. Save the table as CSV",
+}
 
 
-def read(path: Any, *, components: Any = None, T: Any = None, strict: bool = True, **options: Any) -> Table:
-    """Read a CSV file in the standard table format."""
-    text = sys.stdin.read() if path == "-" else Path(path).read_text()
-    header, *rows = csv.reader(text.splitlines())
-    n = sum(f"component{i + 1}" in header for i in range(99))
+def read(
+    path: Source,
+    *,
+    components: Sequence[str] | None = None,
+    T: float | str | Sequence[float | str] | None = None,
+    basis: str | None = None,
+    fraction_unit: str | None = None,
+    temperature_unit: str | None = None,
+    sigma_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
+    strict: bool = True,
+) -> Table:
+    """Read measurements, or points to predict, from CSV, TSV, xlsx or ThermoML. The content decides the format.
 
-    def column(name: str) -> np.ndarray:
-        return np.array([float(row[header.index(name)] or "nan") if name in header else np.nan for row in rows])
+    The options are needed only for what a file leaves open, and an error names the one that settles it. Whatever was
+    assumed or skipped is in the table's `notes`.
 
-    names = tuple(tuple(filter(None, (row[header.index(f"component{i + 1}")] for i in range(n)))) for row in rows)
-    symbol = "x" if "x1" in header else "w"
-    arrays = {
-        "fractions": np.column_stack([column(f"{symbol}{i + 1}") for i in range(n)]),
-        "T": column("T_K"),
-        "sigma": column("sigma_N_per_m"),
-        "uncertainty": column("uncertainty_N_per_m"),
-        "pure_sigma": np.column_stack([column(f"sigma{i + 1}_N_per_m") for i in range(n)]),
-    }
-    problems = tuple(row_problems(names, **arrays))
-    if strict and any(problems):
-        raise FileError(next(filter(None, problems)))
-    arrays["fractions"] = normalised(arrays["fractions"])
-    locations = tuple(f"row {i + 2}" for i in range(len(rows)))
-    basis = "mole" if symbol == "x" else "mass"
-    return Table(tuple(header), tuple(map(tuple, rows)), locations, names, basis=basis, problems=problems, **arrays)
+    Args:
+        path: A path, "-" for standard input, or an open file.
+        components: The components, in the order of the fractions. From a file that names its own, only the rows of
+            this mixture are taken.
+        T: The temperature, in K or as a text such as "25C". From a file that has its own, only the rows at these
+            temperatures are taken.
+        basis: "mole" or "mass".
+        fraction_unit: "fraction" or "percent", whatever the header says.
+        temperature_unit: "K", "C" or "F", whatever the header says.
+        sigma_unit: "N/m", "mN/m" or "dyn/cm", whatever the header says.
+        columns: Headers to read as others, such as {"ST": "sigma", "#2": "wt% ethanol", "run 2": "ignore"}.
+        sheet: The name or number (from 1) of a workbook's sheet.
+        encoding: The encoding of a text file.
+        skip_bad_rows: Leave out the rows that cannot be used, with a note for each.
+        strict: If false, keep such rows, with the cause in the table's `problems`.
+
+    Raises:
+        FileError: The file is unreadable, ambiguous or too large, or a row is unusable.
+    """
+    options = Options(
+        components=_names(components),
+        T=() if T is None else tuple(map(units.parse_temperature, np.ravel(np.array(T, object)).tolist())),
+        basis=_choice("basis", basis, ("mole", "mass")),
+        fraction_unit=_choice("fraction_unit", fraction_unit, ("fraction", "percent")),
+        temperature_unit=_choice("temperature_unit", temperature_unit, ("K", "C", "F"), units.temperature_unit),
+        sigma_unit=_choice("sigma_unit", sigma_unit, ("N/m", "mN/m"), units.sigma_unit),
+        columns=_meanings(columns or {}),
+        sheet="" if sheet is None else str(sheet),
+        encoding=encoding or "",
+    )
+    notes: list[str] = []
+    try:
+        table = _parse(_content(path), options, notes)
+        if options.components:
+            table = of_mixture(table, options.components, strict, notes)
+        if options.T:
+            table = at_temperatures(table, options.T, notes)
+        if strict or skip_bad_rows:
+            table = usable(table, skip_bad_rows, notes)
+    except FileError as error:
+        name = "standard input" if path == "-" else getattr(path, "name", "input") if hasattr(path, "read") else path
+        raise FileError(f"{name}: {error}") from error.__cause__
+    return dataclasses.replace(table, notes=tuple(dict.fromkeys(notes)))
+
+
+def _choice(option: str, value: str | None, choices: Sequence[str], spelt: Callable[[str], str] = str) -> str:
+    if value is None:
+        return ""
+    if spelt(str(value)) not in choices:
+        raise InputError(f"The {option.replace('_', ' ')} is {' or '.join(choices)}, not {value!r}.")
+    return spelt(str(value))
+
+
+def _names(components: Sequence[str] | None) -> tuple[str, ...]:
+    names = () if components is None else tuple(components)
+    if isinstance(components, str) or not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError("The components are a list of names, such as ['ethanol', 'water'].")
+    if len(names) > MAX_COMPONENTS or len(set(names)) < len(names):
+        raise InputError(f"The components are at most {MAX_COMPONENTS} different liquids.")
+    return names
+
+
+def _meanings(columns: Mapping[str, str]) -> dict[str, str]:
+    for meaning in columns.values():
+        if meaning != "ignore" and classify(meaning) == OTHER:
+            raise InputError(
+                f"A column cannot mean {meaning!r}. Use a header such as x1, w1, 'wt% ethanol', T_K, T_C, sigma,"
+                " uncertainty, sigma1 or component1; or ignore."
+            )
+    return dict(columns)
+
+
+def _content(path: Source) -> bytes:
+    """The bytes of a file, of which no more than the limit are ever read."""
+    if not isinstance(path, str | os.PathLike) and not hasattr(path, "read"):
+        raise InputError(
+            f"Expected a path or an open file, not {type(path).__name__}. For arrays, use Table.from_arrays."
+        )
+    try:
+        if isinstance(path, str | os.PathLike) and path != "-":
+            limits.check_limit(os.stat(path).st_size, limits.MAX_FILE_BYTES, "bytes")
+            with open(path, "rb") as stream:
+                data = stream.read(limits.MAX_FILE_BYTES + 1)
+        else:
+            source: Any = getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path
+            data = source.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise FileError(f"cannot be read: {error.strerror or error}.") from error
+    limits.check_limit(len(data), limits.MAX_FILE_BYTES, "bytes")
+    return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def _parse(data: bytes, options: Options, notes: list[str]) -> Table:
+    for start, description in _UNSUPPORTED.items():
+        if data.startswith(start):
+            raise FileError(f"this is {description}.")
+    if data.startswith(b"PK\x03\x04"):
+        return interpret(read_workbook(data, options, notes), options, notes)
+    head = data[:1000].decode(marked_encoding(data) or "utf-8", errors="ignore")
+    if re.match(r"[\s\ufeff]*<(?:\?xml|!|html|(?:\w+:)?DataReport)", head):
+        return read_thermoml(data, options.encoding, notes)
+    return interpret(read_delimited(data, options, notes), options, notes)

@@ -1,0 +1,19 @@
+"""What a user can say about a file that the file leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Options:
+    """The checked arguments of `read`, which describes them. Temperatures are in K; "" is a choice not made."""
+
+    components: tuple[str, ...] = ()
+    T: tuple[float, ...] = ()
+    basis: str = ""
+    fraction_unit: str = ""
+    temperature_unit: str = ""
+    sigma_unit: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str = ""
+    encoding: str = ""

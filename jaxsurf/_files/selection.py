@@ -1,0 +1,69 @@
+"""Taking one mixture, some temperatures, or only the usable rows of a table."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._errors import FileError
+from .names import position
+from .sheet import listing
+from .table import Table
+
+_SAME_TEMPERATURE = 0.2  # K: 298, 298.15 and 298.2 all mean 25 °C.
+
+
+def of_mixture(table: Table, wanted: Sequence[str], reorder: bool, notes: list[str]) -> Table:
+    """The rows of one mixture, in whatever order and by whatever names the file lists its components."""
+    mixtures = [names for names in dict.fromkeys(table.components) if names]
+    orders = {}
+    for names in mixtures:
+        if len(names) == len(wanted):
+            places = [position(name, wanted) for name in names]
+            if set(places) == set(range(len(wanted))):
+                orders[names] = np.argsort(places)
+    if not orders:
+        found = listing([" + ".join(names) for names in mixtures])
+        raise FileError(f"the file has no rows of {' + '.join(wanted)}. Choose --components among {found}.")
+    chosen = table.select([row for row, names in enumerate(table.components) if names in orders or not names])
+    if len(chosen) < len(table):
+        notes.append(f"took the {len(chosen)} rows of {' + '.join(wanted)}, and left {len(table) - len(chosen)}")
+    if not reorder:
+        return chosen
+    order = np.array([orders.get(names, np.arange(len(wanted))) for names in chosen.components])
+    return dataclasses.replace(
+        chosen,
+        components=(tuple(wanted),) * len(chosen),
+        fractions=np.take_along_axis(chosen.fractions, order, axis=1),
+        pure_sigma=np.take_along_axis(chosen.pure_sigma, order, axis=1),
+    )
+
+
+def at_temperatures(table: Table, wanted: Sequence[float], notes: list[str]) -> Table:
+    """The rows at these temperatures. A row without one stays, so that its problem is reported."""
+    near = np.abs(table.T[:, None] - np.array(wanted)) <= _SAME_TEMPERATURE + 1e-9
+    for T, found in zip(wanted, near.any(axis=0), strict=True):
+        if not found:
+            own = listing([f"{value:g}" for value in np.unique(table.T[np.isfinite(table.T)])])
+            raise FileError(f"the file has its own temperatures ({own} K), and none is {T:g} K. Leave out -T.")
+    keep = near.any(axis=1) | np.isnan(table.T)
+    if not keep.all():
+        notes.append(f"took the {keep.sum()} rows at the temperatures asked for, and left {(~keep).sum()}")
+    return table if keep.all() else table.select(keep)
+
+
+def usable(table: Table, skip: bool, notes: list[str]) -> Table:
+    """The table without the rows that have a problem if `skip` is set; otherwise an error that lists them."""
+    bad = [f"{where}: {problem}" for where, problem in zip(table.locations, table.problems, strict=True) if problem]
+    if not bad:
+        return table
+    if not skip or len(bad) == len(table):
+        more = f"\n  ... and {len(bad) - 5} more" if len(bad) > 5 else ""
+        advice = "Correct the file, or leave such rows out with --skip-bad-rows."
+        if len(bad) == len(table):
+            advice = "No row is usable."
+            if "not to 1" in bad[0]:
+                advice += " If one more component makes up the balance, name them all with --components."
+        raise FileError("\n  ".join(bad[:5]) + f"{more}.\n  {advice}")
+    notes += [f"left out {text}" for text in bad]
+    return table.select([not problem for problem in table.problems])
