@@ -1,0 +1,92 @@
+"""Parameters as printed in the papers, found by CAS number."""
+
+from typing import NamedTuple
+
+from .._components import MixtureData
+
+CAS = {
+    "1,3-propanediol": "504-63-2",
+    "1-butanol": "71-36-3",
+    "1-hexanol": "111-27-3",
+    "1-propanol": "71-23-8",
+    "2-propanol": "67-63-0",
+    "AMP": "124-68-5",
+    "DMSO": "67-68-5",
+    "MDEA": "105-59-9",
+    "MEA": "141-43-5",
+    "THF": "109-99-9",
+    "acetic acid": "64-19-7",
+    "acetone": "67-64-1",
+    "benzene": "71-43-2",
+    "benzyl alcohol": "100-51-6",
+    "carbon disulfide": "75-15-0",
+    "cyclohexane": "110-82-7",
+    "ethanol": "64-17-5",
+    "ethyl acetate": "141-78-6",
+    "formic acid": "64-18-6",
+    "furfural": "98-01-1",
+    "glycerol": "56-81-5",
+    "hexane": "110-54-3",
+    "isooctane": "540-84-1",
+    "methanol": "67-56-1",
+    "nitromethane": "75-52-5",
+    "toluene": "108-88-3",
+    "water": "7732-18-5",
+}
+_NAMES = {cas: name for name, cas in CAS.items()}
+
+
+def table_names(mixture: MixtureData) -> tuple[str, ...]:
+    """What the tables here call each component; "" for one that none of them has."""
+    return tuple(_NAMES.get(component.cas or "", "") for component in mixture.components)
+
+
+class LiWangRow(NamedTuple):
+    """The temperature of the fit in K, u = (U12 - U11)/R, d = 1e5 ∂u/∂A, and the paper's AAD in per cent."""
+
+    T: float
+    u: float
+    d: float
+    aad: float
+
+
+# C. Li and W. Wang, "A surface tension model for liquid mixtures based on NRTL equation", Chinese J. Chem. Eng. 9
+# (2001) 45, Table 1.
+LI_WANG = {
+    ("1,3-propanediol", "water"): LiWangRow(303, -2178.7, -178.95, 0.65),
+    ("acetic acid", "acetone"): LiWangRow(298, -1218.5, 39.25, 0.2),
+    ("acetic acid", "benzene"): LiWangRow(308, -18.9, 21099.6, 0.12),
+    ("acetic acid", "cyclohexane"): LiWangRow(303, 960, 60.656, 0.58),
+    ("acetic acid", "ethanol"): LiWangRow(298, 11.56, -2405.98, 0.66),
+    ("acetic acid", "water"): LiWangRow(298, -3367.8, -386.31, 1.6),
+    ("acetone", "carbon disulfide"): LiWangRow(298, -5655.3, -56.71, 0.9),
+    ("acetone", "ethanol"): LiWangRow(298, 580.6, 8.1935, 0.23),
+    ("AMP", "water"): LiWangRow(298, -3841.2, -294.68, 2.4),
+    ("benzene", "cyclohexane"): LiWangRow(293, 764.2, 46.223, 0.13),
+    ("benzene", "hexane"): LiWangRow(293, 1396.7, 66.913, 0.16),
+    ("benzene", "ethanol"): LiWangRow(298, -32.59, -930.75, 0.14),
+    ("benzene", "methanol"): LiWangRow(298, -220.1, -77.132, 0.08),
+    ("benzene", "acetone"): LiWangRow(298, -45.44, 133.518, 0.49),
+    ("benzene", "1-propanol"): LiWangRow(298, -65.2, -11.624, 0.2),
+    ("benzyl alcohol", "ethyl acetate"): LiWangRow(298, 1228.8, 57.596, 0.23),
+    ("cyclohexane", "hexane"): LiWangRow(293, 379.4, 102.914, 0.23),
+    ("ethyl acetate", "acetic acid"): LiWangRow(298, 49.78, 240.03, 0.39),
+    ("ethyl acetate", "benzene"): LiWangRow(298, -11.44, -762.84, 0.22),
+    ("ethyl acetate", "ethanol"): LiWangRow(298, 83.18, -76.970, 0.85),
+    ("ethanol", "water"): LiWangRow(303, -3051.8, -390.73, 0.85),
+    ("formic acid", "water"): LiWangRow(298, -1936.5, -264.57, 0.5),
+    ("2-propanol", "furfural"): LiWangRow(298, -1776.1, -147.48, 0.13),
+    ("2-propanol", "toluene"): LiWangRow(298, -372.1, -82.056, 0.3),
+    ("MDEA", "water"): LiWangRow(298, -3675.5, -211.22, 2.6),
+    ("MEA", "water"): LiWangRow(298, -2904.5, -133.16, 0.38),
+    ("methanol", "acetone"): LiWangRow(308, -112.9, 119.81, 0.33),
+    ("nitromethane", "benzene"): LiWangRow(298, -127.7, -351.95, 0.25),
+    ("nitromethane", "1-propanol"): LiWangRow(298, -183.5, -1057.5, 0.32),
+    ("toluene", "1-propanol"): LiWangRow(298, -769.2, -80.563, 0.71),
+    ("toluene", "benzyl alcohol"): LiWangRow(298, 157.15, 481.76, 1.4),
+    ("toluene", "ethyl acetate"): LiWangRow(298, 789.4, 8.3468, 0.11),
+    ("toluene", "furfural"): LiWangRow(298, -1253.2, -106.72, 0.26),
+}
+
+# Rows that do not describe the measurements, with their AAD in per cent from benchmarks/papers.py.
+LI_WANG_DOUBTFUL = {("ethanol", "water"): 6.7, ("acetic acid", "water"): 10.6}
