@@ -10,9 +10,8 @@ from .._components import MixtureData
 from .._solver.precision import as_floats
 from .base import Model
 from .evaluation import Points
-from .hyperbola import hyperbola
 from .linear import linear
-from .pairs import check, combine, filled, members, pair_matrix, pair_parameters, require, upper
+from .pairs import as_binaries, check, combine, filled, members, pair_matrix, pair_parameters, require, upper
 from .parameter import Parameter
 from .solution import Solution
 
@@ -28,8 +27,9 @@ def connors_wright(
     `a` and `b` hold each pair's values above their diagonals. Larger mixtures add the excess terms of their pairs.
     """
     x, pure_sigma, a, b = map(jnp.asarray, as_floats(x, pure_sigma, a, b))
-    first, second = members(pure_sigma)
-    return linear(x, pure_sigma) - jnp.sum(hyperbola(x, 1 - upper(a)) * (first - second) * upper(b), -1)
+    (x_i, x_j), (sigma_i, sigma_j), ratio = members(x), members(pure_sigma), 1 - upper(a)
+    first, second = as_binaries(x, ratio)
+    return linear(x, pure_sigma) - jnp.sum(upper(b) * x_i * x_j * (sigma_i - sigma_j) / (ratio * first + second), -1)
 
 
 class ConnorsWright(Model):

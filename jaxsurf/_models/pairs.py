@@ -37,6 +37,21 @@ def members(values: Float[Array, "... n"]) -> tuple[Float[Array, "... pairs"], F
     return _take(values, [i for i, _ in listed], -1), _take(values, [j for _, j in listed], -1)
 
 
+def as_binaries(
+    x: Float[Array, "... n"], ratio: Float[Array, " pairs"]
+) -> tuple[Float[Array, "... pairs"], Float[Array, "... pairs"]]:
+    """The composition at which to read each pair's hyperbola, whose denominator is ratio x_i + x_j.
+
+    The other components are shared between i and j as ratio to 1. A symmetric pair gets half each (Muggianu's rule),
+    and for water with a strongly adsorbed solvent they count as that solvent (Toop's rule).
+    """
+    first, second = members(x)
+    if x.shape[-1] <= 2:
+        return first, second
+    share = (jnp.sum(x, -1, keepdims=True) - first - second) / (1 + ratio)
+    return first + ratio * share, second + share
+
+
 def _take(array: Array, indices: list[int], axis: int) -> Array:
     """A binary needs only a slice, which is much cheaper than a gather."""
     if len(indices) == 1:

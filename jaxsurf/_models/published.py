@@ -1,8 +1,11 @@
 """Parameters as printed in the papers, found by CAS number."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
 
 from .._components import MixtureData
+
+Row = TypeVar("Row")
 
 CAS = {
     "1,3-propanediol": "504-63-2",
@@ -39,6 +42,12 @@ _NAMES = {cas: name for name, cas in CAS.items()}
 def table_names(mixture: MixtureData) -> tuple[str, ...]:
     """What the tables here call each component; "" for one that none of them has."""
     return tuple(_NAMES.get(component.cas or "", "") for component in mixture.components)
+
+
+def row_for(table: Mapping[tuple[str, ...], Row], mixture: MixtureData) -> Row | None:
+    """The row for exactly these components, in any order, if the table has one."""
+    names = sorted(table_names(mixture))
+    return next((row for key, row in table.items() if sorted(key) == names), None)
 
 
 class LiWangRow(NamedTuple):
@@ -90,3 +99,63 @@ LI_WANG = {
 
 # Rows that do not describe the measurements, with their AAD in per cent from benchmarks/papers.py.
 LI_WANG_DOUBTFUL = {("ethanol", "water"): 6.7, ("acetic acid", "water"): 10.6}
+
+
+class PowerRuleRow(NamedTuple):
+    """The exponent, and the paper's AAD in per cent."""
+
+    r: float
+    aad: float
+
+
+class DiNicolaRow(NamedTuple):
+    """B0 to B4 for σ in mN/m and Pc in MPa, the paper's AAD in per cent, and the temperatures of the data in K."""
+
+    B: tuple[float, float, float, float, float]
+    aad: float
+    T_range: tuple[float, float]
+
+
+# S. Khosharay and M. Pierantozzi, Iran. J. Chem. Chem. Eng. 38(4) (2019) 193, Table 3.
+POWER_RULE = {
+    ("DMSO", "methanol"): PowerRuleRow(0.994, 0.93),
+    ("DMSO", "ethanol"): PowerRuleRow(1.219, 2.01),
+    ("DMSO", "1-propanol"): PowerRuleRow(1.355, 9.22),
+    ("DMSO", "1-butanol"): PowerRuleRow(1.490, 4.94),
+    ("DMSO", "1-hexanol"): PowerRuleRow(1.630, 7.68),
+    ("ethanol", "glycerol"): PowerRuleRow(2.897, 12.97),
+    ("2-propanol", "isooctane"): PowerRuleRow(1.084, 0.96),
+    ("THF", "2-propanol"): PowerRuleRow(0.992, 0.60),
+    ("THF", "isooctane"): PowerRuleRow(1.198, 2.32),
+    ("THF", "2-propanol", "isooctane"): PowerRuleRow(1.075, 2.54),
+}
+
+# The same paper, Tables 1 and 2.
+DI_NICOLA = {
+    ("DMSO", "methanol"): DiNicolaRow((1.61e-10, 0.19, 9.21e8, 7.99, 1.32), 0.53, (288.15, 328.15)),
+    ("DMSO", "ethanol"): DiNicolaRow((2.95e-14, 0.50, 1.75e14, 15.32, 1.32), 0.27, (293.15, 313.15)),
+    ("DMSO", "1-propanol"): DiNicolaRow((10.45, -0.80, -4.80e-3, -2.79, 0.84), 3.15, (288.15, 328.15)),
+    ("DMSO", "1-butanol"): DiNicolaRow((9.06, -1.44, -2.00e-4, -3.68, 0.86), 1.18, (293.15, 313.15)),
+    ("DMSO", "1-hexanol"): DiNicolaRow((0.40, -2.07, -4.4e-3, -2.31, 0.78), 1.69, (288.15, 328.15)),
+    ("ethanol", "glycerol"): DiNicolaRow((4.00e-3, -11.41, 2.10e-4, -3.17, -3.66), 2.35, (294.0, 294.0)),
+    ("2-propanol", "isooctane"): DiNicolaRow((5.18e-8, 0.17, 1.89e6, 8.16, 1.09), 0.35, (288.15, 308.15)),
+    ("THF", "2-propanol"): DiNicolaRow((106.06, -4.19e-2, -1.0003, 7.32e-4, 0.91), 0.40, (288.15, 308.15)),
+    ("THF", "isooctane"): DiNicolaRow((1.78e-3, -4.06, -0.052, -0.98, 1.02), 1.22, (288.15, 308.15)),
+    ("THF", "2-propanol", "isooctane"): DiNicolaRow((106.06, -4.19e-2, -1.00, 7.32e-4, 0.91), 1.11, (298.15, 298.15)),
+}
+
+DI_NICOLA_REFITTED: dict = {}
+
+# The same paper, Table 4: Tc in K, Pc in Pa and ω. It prints Pc of methanol and isooctane a tenth of their true size.
+CRITICAL_CONSTANTS = {
+    "methanol": (512.5, 80.84e5, 0.565),
+    "ethanol": (513.9, 61.5e5, 0.644),
+    "1-propanol": (536.7, 51.7e5, 0.620),
+    "2-propanol": (508.4, 47.6e5, 0.664),
+    "1-butanol": (563.0, 44.1e5, 0.590),
+    "1-hexanol": (611.35, 35.11e5, 0.578),
+    "THF": (540.15, 51.9e5, 0.225),
+    "DMSO": (729.0, 56.5e5, 0.280),
+    "isooctane": (543.8, 25.7e5, 0.303),
+    "glycerol": (850.0, 75e5, 0.512),
+}

@@ -1,0 +1,164 @@
+"""A hyperbola between given limiting slopes.
+
+Santos and Reis, Fluid Phase Equilib. 423 (2016) 172, propose fixing two parameters of a hyperbolic equation by the
+limiting slopes. The equation here has those properties, but it is this project's and not theirs.
+"""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from .._components import Curve, MixtureData
+from .._errors import InputError
+from .._solver import Status
+from .._solver.precision import as_floats
+from .base import Model
+from .evaluation import Points
+from .ideal_surface import Layer, compressibility_of, layer_of
+from .linear import linear
+from .pairs import as_binaries, check, combine, filled, members, pair_matrix, pair_parameters, pairs, require, upper
+from .parameter import Parameter
+from .solution import Solution
+
+
+def _equation(x: Array, pure_sigma: Array, a: Array, b: Array, c: Array) -> Array:
+    """`a`, `b` and `c` have the pairs on their last axis."""
+    x_i, x_j = members(x)
+    first, second = as_binaries(x, 1 / (1 + c))
+    weighted = (1 + c) * second
+    return linear(x, pure_sigma) + jnp.sum(x_i * x_j * (a * first + b * weighted) / (first + weighted), -1)
+
+
+def slope_constrained(
+    x: Float[ArrayLike, "... n"],
+    pure_sigma: Float[ArrayLike, "... n"],
+    a: Float[ArrayLike, "n n"],
+    b: Float[ArrayLike, "n n"],
+    c: Float[ArrayLike, "n n"],
+) -> Float[Array, "..."]:
+    """σ = x_1 σ_1 + x_2 σ_2 + x_1 x_2 [a x_1 + b (1 + c) x_2]/(1 + c x_2) for a binary.
+
+    dσ/dx_2 is σ_2 - σ_1 + a at x_2 = 0 and σ_2 - σ_1 - b at x_2 = 1, whatever c is. The matrices hold each pair's
+    values above their diagonals, and larger mixtures add the excess terms of their pairs.
+    """
+    x, pure_sigma, a, b, c = map(jnp.asarray, as_floats(x, pure_sigma, a, b, c))
+    return _equation(x, pure_sigma, upper(a), upper(b), upper(c))
+
+
+class SlopeConstrained(Model):
+    """A hyperbola with the limiting slopes of another model and one fitted parameter a pair, or with all three fitted.
+
+    Args:
+        mixture: the components.
+        c: the shape, above -1. A number for a binary, else a matrix filled above its diagonal.
+        slopes: "ideal" for those of the ideal surface, a model of the same components for its own, or "free" to give
+            or fit them as `a` and `b`. The default is "free" if those are given, and otherwise "ideal".
+        a: the slope of the excess surface tension as the second component is added to the pure first one, in N/m.
+        b: the same, as the first is added to the pure second one.
+    """
+
+    c: Float[Array, "n n"]
+    a: Float[Array, "n n"] | None
+    b: Float[Array, "n n"] | None
+    compressibility: Curve | None
+    source: Model | None
+    slopes: str = eqx.field(static=True)
+
+    name: ClassVar[str] = "slope-constrained"
+    uses: ClassVar[tuple[str, ...]] = ("sigma", "molar_volume")
+
+    def __init__(
+        self,
+        mixture: MixtureData,
+        c: ArrayLike | None = None,
+        *,
+        slopes: str | Model | None = None,
+        a: ArrayLike | None = None,
+        b: ArrayLike | None = None,
+    ) -> None:
+        self.slopes = _kind_of_slopes(slopes, mixture, a is not None or b is not None)
+        free = self.slopes == "free"
+        require(self.name, mixture, **({"a": a, "b": b} if free else {}), c=c)
+        self.liquids, self.source = mixture.liquids, slopes if isinstance(slopes, Model) else None
+        self.compressibility = compressibility_of(mixture, self.name) if self.slopes == "ideal" else None
+        self.a, self.b = (pair_matrix("a", a, mixture.n), pair_matrix("b", b, mixture.n)) if free else (None, None)
+        self.c = pair_matrix("c", c, mixture.n)
+        check("c", self.c, lambda c: c > -1, "above -1, or the curve has a pole")
+
+    def _solve(self, points: Points) -> Solution:
+        x, pure_sigma = points.x, points.pure_sigma
+        if self.a is not None and self.b is not None:
+            return Solution(slope_constrained(x, pure_sigma, self.a, self.b, self.c))
+        if self.source is None:
+            slopes, status = _ideal_slopes(layer_of(self.liquids, self.compressibility, points)), np.int8(Status.OK)
+        else:
+            slopes, status = _slopes_of(self.source, points)
+        sigma_i, sigma_j = members(pure_sigma)
+        a, b = slopes[0] - (sigma_j - sigma_i), slopes[1] - (sigma_i - sigma_j)
+        return Solution(_equation(x, pure_sigma, a, b, upper(self.c)), status)
+
+    @classmethod
+    def for_fitting(cls, mixture: MixtureData, **options: Any) -> Self:
+        free = options.get("slopes") == "free" or "a" in options or "b" in options
+        return cls(mixture, **{**dict.fromkeys("abc" if free else "c", filled(mixture.n, 0)), **options})
+
+    def parameters(self) -> tuple[Parameter, ...]:
+        shape = pair_parameters(self.n, "c", starts=(-0.98, 49.0), bounds=(-1 + 1e-5, 1e5))
+        free = "ab" if self.slopes == "free" else ""
+        slopes = [pair_parameters(self.n, leaf, starts=(-0.1, 0.01), unit="N/m", linear=True) for leaf in free]
+        return tuple(parameter for group in (*slopes, shape) for parameter in group)
+
+    @classmethod
+    def from_binaries(cls, mixture: MixtureData, binaries: Mapping[tuple[int, int], Self]) -> Self:
+        kinds = {getattr(binary, "slopes", None) for binary in binaries.values()}
+        if kinds == {"free"}:
+            return cls(mixture, **combine(cls, mixture, binaries, tuple("abc"), lambda a, b, c: (b, a, -c / (1 + c))))
+        shapes = combine(cls, mixture, binaries, ("c",), lambda c: (-c / (1 + c),))
+        if kinds - {"ideal"}:
+            raise InputError(
+                "slope-constrained combines binaries whose slopes are all ideal or all free. With another model's"
+                " slopes, pass the matrix of c and that model of the whole mixture: SlopeConstrained(mixture, c,"
+                " slopes=model)."
+            )
+        return cls(mixture, shapes["c"])
+
+
+def _kind_of_slopes(slopes: str | Model | None, mixture: MixtureData, given: bool) -> str:
+    if isinstance(slopes, Model):
+        known = not isinstance(slopes.liquids.labels, jax.core.Tracer)
+        if slopes.n != mixture.n or (known and slopes.names != mixture.liquids.names):
+            raise InputError(f"The slopes are of {' + '.join(slopes.names)}, not of {' + '.join(mixture.names)}.")
+        kind = "model"
+    elif slopes is None or (isinstance(slopes, str) and slopes in ("ideal", "free")):
+        kind = slopes or ("free" if given else "ideal")
+    else:
+        raise InputError(f"slopes is 'ideal', 'free' or a model of the same mixture; got {slopes!r}.")
+    if given and kind != "free":
+        raise InputError("a and b are the slopes, so they go only with slopes='free'.")
+    return kind
+
+
+def _ideal_slopes(layer: Layer) -> Float[Array, "2 batch pairs"]:
+    """dσ/dx of each pair's second component in its first, and the reverse: Santos and Reis's Eqs. 10 and 11."""
+    first, second = (Layer(*side) for side in zip(*(members(array.T) for array in layer), strict=True))
+    orders = (second, first), (first, second)
+    return jnp.stack([(1 - solute.enrichment(solvent.pure_sigma)) / solvent.size for solute, solvent in orders])
+
+
+def _slopes_of(model: Model, points: Points) -> tuple[Float[Array, "2 batch pairs"], Any]:
+    """The same from any model, by autodiff, and the status of any slope that is needed and cannot be had."""
+    corners = np.eye(model.n, dtype=points.x.dtype)[np.array(pairs(model.n), int).reshape(-1, 2).T][:, None]
+    pure_sigma = points.pure_sigma[:, None] if points.pure_sigma_given else None
+
+    def solve(x: Array) -> tuple[Array, Array]:
+        solution = model.solve(x, points.T[:, None], pure_sigma)
+        return solution.sigma, solution.status
+
+    _, slopes, status = jax.jvp(solve, (corners,), (corners[::-1] - corners,), has_aux=True)
+    x_i, x_j = members(points.x)
+    return slopes, jnp.max(jnp.where((x_i > 0) & (x_j > 0), status, 0), (0, 2), initial=0)
