@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import equinox as eqx
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
@@ -51,6 +52,11 @@ class Liquids(eqx.Module):
     @property
     def n(self) -> int:
         return self.Tc.shape[-1]
+
+    @property
+    def coldest(self) -> Float[Array, " n"]:
+        """A temperature below which each is surely solid: hardly any stays liquid below 0.22 Tc."""
+        return 0.22 * jnp.where(self.Tc < _NEVER_CRITICAL / 2, self.Tc, 500.0)
 
     @property
     def names(self) -> tuple[str, ...]:

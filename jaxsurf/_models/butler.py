@@ -24,7 +24,7 @@ from .._solver import Status
 from .._solver.linear import total
 from .._solver.precision import as_floats, cast
 from .._thermodynamics.gibbs import ExcessGibbs, FunctionGibbs, GibbsFunction, IdealSolution, Isotherm
-from .._thermodynamics.stability import is_miscible, screening_cost
+from .._thermodynamics.stability import has_one_root
 from .._thermodynamics.tangent_plane import TangentPlane
 from .._thermodynamics.unifac import UNIFAC
 from .base import Model
@@ -59,11 +59,6 @@ def monolayer(
     root = system.lowest(size * (total(x * size * pure) / total(x * size) - pure), convex)
     status = jnp.where(root.converged, np.int8(Status.OK), np.int8(Status.NOT_CONVERGED))
     return Solution(_SIGMA_UNIT * root.merit, status, x_surface=system.composition(root.value)[0].T)
-
-
-def has_one_root(surface: ExcessGibbs, n: int, T: Float[Array, " points"]) -> Bool[Array, ""] | bool:
-    """Whether the search for other roots can be skipped. For a few points the search is cheaper than finding out."""
-    return len(T) * n > screening_cost(n) and is_miscible(surface, n, T)
 
 
 def butler(

@@ -16,7 +16,7 @@ from .._components import Liquids
 from .._constants import FRACTION_SUM_TOLERANCE
 from .._errors import InputError
 from .._solver import Status
-from .._solver.linear import fold, stored, total
+from .._solver.linear import dot, fold, stored, total
 from .._solver.precision import as_floats, cast
 from .solution import Solution
 
@@ -74,7 +74,12 @@ def batch_shape(x: Array, T: Array, pure_sigma: Array | None) -> tuple[int, ...]
 
 
 def chunk_size(n: int) -> int:
-    """Points solved together: few enough to stay in a CPU's cache, and to finish after about as many steps."""
+    """Points solved together: few enough to stay in a CPU's cache, and to finish after about as many steps.
+
+    An accelerator needs many more to be kept busy.
+    """
+    if jax.default_backend() != "cpu":
+        return 2**20 // n**2
     return 1024 if n <= 3 else 512 if n <= 6 else 128
 
 
@@ -117,6 +122,7 @@ def _screen(model: _Model, x: Array, T: Array, pure_sigma: Array | None) -> tupl
     faults: list[tuple[Status, int, Array]] = [
         (Status.BAD_COMPOSITION, -1, ~(sums_to_one & (fold(jnp.minimum, x) >= -rounding))),
         (Status.BAD_TEMPERATURE, -1, ~((T > 0) & (T < jnp.inf))),
+        (Status.TOO_COLD, -1, dot(x, liquids.coldest) > T),
     ]
     for i in range(len(x)):
         present, limit = x[i] > 0, liquids.Tc[i]

@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+from collections.abc import Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -45,15 +46,20 @@ def model_class(name: str) -> "type[Model]":
     return getattr(import_module(f"{__package__}.{key.replace('-', '_')}"), MODELS[key])
 
 
-def model(name: str, mixture: "MixtureData", **options: Any) -> "Model":
-    """Build the named model for a mixture. `options` are the keyword arguments of its class."""
-    from .._components import MixtureData
-
+def check_options(name: str, options: Iterable[str]) -> None:
+    """Refuse an unknown model, or an option that it does not have."""
     cls = model_class(name)
-    if not isinstance(mixture, MixtureData):
-        raise InputError(f"A model is built from a Mixture, such as Mixture.from_names(...); got {mixture!r}.")
     accepted = list(inspect.signature(cls.__init__).parameters)[2:]
     for option in options:
         if option not in accepted:
             raise InputError(f"{cls.name} has no option {option!r}. Its options are: {', '.join(accepted) or 'none'}.")
-    return cls(mixture, **options)  # type: ignore[arg-type]
+
+
+def model(name: str, mixture: "MixtureData", **options: Any) -> "Model":
+    """Build the named model for a mixture. `options` are the keyword arguments of its class."""
+    from .._components import MixtureData
+
+    check_options(name, options)
+    if not isinstance(mixture, MixtureData):
+        raise InputError(f"A model is built from a Mixture, such as Mixture.from_names(...); got {mixture!r}.")
+    return model_class(name)(mixture, **options)  # type: ignore[arg-type]

@@ -15,6 +15,7 @@ class Status(enum.IntEnum):
     NO_LIQUID = 6
     NOT_CONVERGED = 7
     NOT_PHYSICAL = 8
+    TOO_COLD = 9
 
     @property
     def message(self) -> str:
@@ -34,5 +35,6 @@ _MESSAGES = {
     Status.SUPERCRITICAL: "{} is above its critical temperature, so it has no pure-liquid surface tension",
     Status.NO_LIQUID: "the model has no liquid at this composition, temperature and pressure",
     Status.NOT_CONVERGED: "the iteration did not converge",
-    Status.NOT_PHYSICAL: "the model gives no positive, finite surface tension here",
+    Status.NOT_PHYSICAL: "the model gives no positive surface tension here, as happens where the liquid splits in two",
+    Status.TOO_COLD: "these liquids are frozen solid at this temperature in K; if it is in °C, add 273.15",
 }

@@ -1,4 +1,4 @@
-"""Whether a liquid can split in two, according to its excess Gibbs energy."""
+"""Whether the Gibbs energy of mixing is convex, which leaves a single tangent plane to find."""
 
 import functools
 import itertools
@@ -30,11 +30,6 @@ def _samples(n: int) -> Float[np.ndarray, "n samples"]:
     return np.concatenate([*edges, scatter]).T
 
 
-def screening_cost(n: int) -> int:
-    """The number of points at which `is_miscible` evaluates the model."""
-    return _TEMPERATURES * _samples(n).shape[1]
-
-
 def is_miscible(gibbs: ExcessGibbs, n: int, T: Float[Array, " points"]) -> Bool[Array, ""]:
     """True if the Gibbs energy of mixing is convex, with room to spare, at all compositions over the range of T."""
     gibbs, T = constant((gibbs, T))
@@ -42,3 +37,8 @@ def is_miscible(gibbs: ExcessGibbs, n: int, T: Float[Array, " points"]) -> Bool[
     share = np.repeat(np.linspace(0, 1, _TEMPERATURES), _samples(n).shape[1]).astype(T.dtype)
     isotherm = gibbs.at(T.min() + share * (T.max() - T.min()), n, relative=True)
     return jnp.all(is_positive_definite(curvature(isotherm, x) - _MARGIN * identity(n, T.dtype)))
+
+
+def has_one_root(gibbs: ExcessGibbs, n: int, T: Float[Array, " points"]) -> Bool[Array, ""] | bool:
+    """Whether a search for several tangent planes can be skipped. For few points it is cheaper than finding out."""
+    return len(T) * n > _TEMPERATURES * _samples(n).shape[1] and is_miscible(gibbs, n, T)

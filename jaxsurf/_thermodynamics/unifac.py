@@ -32,8 +32,8 @@ def unifac(
     """gE/RT from molecular volumes r_i, main-group areas Q_ik and interactions Ψ_mk.
 
     gE/RT = Σ_i x_i [ln V'_i + 5 q_i ln(F_i/V_i) - Σ_k Q_ik ln(Σ_m Θ_m Ψ_mk / Σ_m Θ_m^(i) Ψ_mk)], where q_i = Σ_k Q_ik,
-    V, V' and F are r, r^exponent and q over their mole-fraction means, and Θ are area fractions of groups in the mixture
-    and in pure i.
+    V, V' and F are r, r^exponent and q over their mole-fraction means, and Θ are area fractions of groups in the
+    mixture and in pure i.
     """
 
     def over_mean(size: Array) -> Array:
@@ -93,7 +93,9 @@ class UNIFAC(ExcessGibbs):
         sizes = jnp.broadcast_to(jnp.stack([r**self.exponent, r, q], -1)[:, :, None], (n, 3, len(T)))
         P = jnp.concatenate([dot(Q.T[:, :, None, None], self._psi(T)), sizes], 1)
         Q = jnp.concatenate([Q, weights], 1)[:, :, None]
-        return _UnifacIsotherm(Q, P, jnp.zeros((n, 1), T.dtype) if relative else total((Q * (1 + log(P))).swapaxes(0, 1)))
+        return _UnifacIsotherm(
+            Q, P, jnp.zeros((n, 1), T.dtype) if relative else total((Q * (1 + log(P))).swapaxes(0, 1))
+        )
 
 
 class _UnifacIsotherm(Isotherm):

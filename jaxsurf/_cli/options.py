@@ -1,0 +1,65 @@
+"""Options that several commands share: the choice of model."""
+
+import argparse
+import json
+import re
+import sys
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError
+
+if TYPE_CHECKING:
+    from .._workflows.choice import ModelChoice
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --model, --params and --option."""
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--model", metavar="NAME", help="a model from `jaxsurf models` (default: auto)")
+    choice.add_argument(
+        "--params", nargs="+", metavar="FIT", help="a saved fit, or the fits of every pair of a larger mixture"
+    )
+    parser.add_argument(
+        "--option",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an option or parameter of the model, such as gibbs=dortmund or u=-1900; repeatable",
+    )
+
+
+def chosen_model(args: argparse.Namespace) -> "ModelChoice":
+    """The model's name, or the saved fits. `_workflows.choice.model_for` makes a model of either."""
+    if not args.params:
+        from .._models.registry import check_options
+
+        check_options(args.model or "auto", model_options(args))
+        return args.model or "auto"
+    if args.option:
+        raise InputError("--option goes with --model. A saved fit keeps the options that it was made with.")
+    from .._workflows.fitting import combine, load
+
+    fits = [load(path) for path in args.params]
+    return fits[0] if len(fits) == 1 else combine(fits)
+
+
+def model_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments given with --option. Values are read as JSON, or else as text."""
+    options = {}
+    for text in args.option:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--option takes KEY=VALUE, such as gibbs=dortmund, and got {text!r}.")
+        try:
+            parsed = json.loads({"True": "true", "False": "false"}.get(value, value))
+        except ValueError:
+            parsed = value
+        options[key.strip().replace("-", "_")] = parsed
+    return options
+
+
+def show_meanings(meanings: dict[str, str]) -> None:
+    """Say what each name was taken to mean, where that is not plain. CAS numbers and structures are unambiguous."""
+    for given, found in meanings.items():
+        if given.casefold() != found.casefold() and not re.match(r"\d+-\d\d-\d$|smiles:", given, re.IGNORECASE):
+            print(f"note: {given!r} is {found}", file=sys.stderr)

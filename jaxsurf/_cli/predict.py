@@ -1,0 +1,146 @@
+"""`jaxsurf predict`."""
+
+import argparse
+import collections
+import re
+import sys
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError
+from .options import add_model_arguments, chosen_model, model_options, show_meanings
+from .reading import add_reading_arguments, read_table
+
+if TYPE_CHECKING:
+    from .._files.table import Table
+    from .._workflows.tabulate import Results
+
+HELP = "the surface tension of a mixture, or of every row of a file"
+EXAMPLES = """examples:
+  jaxsurf predict ethanol water --x 0.1 0.9 -T 298.15
+  jaxsurf predict MEG water --w 0.8 -T 25C 50C 75C
+  jaxsurf predict acetone 67-56-1 smiles:CCCO --x 0.2 0.3 0.5 -T 300 --model butler --option gibbs=dortmund
+  jaxsurf predict ethanol water --x 0.1 --x 0.2 --x 0.3 -T 25C --params fit.json
+  jaxsurf predict --input points.csv --format csv > predicted.csv"""
+
+_OUTPUT_COLUMN = re.compile(r"sigma_(calc|low|high)_N_per_m|x_surface\d+|surface_density_mol_per_m3")
+_MOST_MESSAGES = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("names", nargs="*", metavar="COMPONENT", help="a name, a CAS number or smiles:...")
+    fractions: dict[str, Any] = {"nargs": "+", "type": float, "action": "append"}
+    basis = parser.add_mutually_exclusive_group()
+    basis.add_argument("--x", "-x", **fractions, help="mole fractions; the last may be left out; repeatable")
+    basis.add_argument("--w", "-w", **fractions, help="mass fractions, likewise")
+    parser.add_argument("-T", "--temperature", nargs="+", metavar="T", help="such as 298.15 (K), 25C or 77F")
+    parser.add_argument("--pure-sigma", nargs="+", metavar="SIGMA", help="your own pure values, such as 22.1mN/m")
+    parser.add_argument("--input", metavar="FILE", help="a table of points (CSV, TSV, xlsx, ThermoML); - is stdin")
+    add_model_arguments(parser)
+    parser.add_argument("--format", choices=("table", "csv", "json"), help="default: table, or csv with --input")
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.input and (args.names or args.x or args.w or args.pure_sigma):
+        raise InputError("With --input the points come from the file. To name its components, use --components.")
+    return _run_file(args) if args.input else _run_named(args)
+
+
+def _run_file(args: argparse.Namespace) -> int:
+    from .._workflows.tabulate import predict_table
+
+    choice = chosen_model(args)
+    table = read_table(args.input, args, strict=False)
+    results = predict_table(table, choice, progress=True, **model_options(args))
+    show_meanings(results.meanings)
+    _write(table, results, args.format or "csv")
+    return _summarise(table, results)
+
+
+def _run_named(args: argparse.Namespace) -> int:
+    table = _named_points(args)
+
+    import numpy as np
+
+    from .._workflows.choice import as_mixture, model_for
+    from .._workflows.predict import predict
+    from .._workflows.tabulate import Results
+    from .report import print_prediction
+
+    choice = chosen_model(args)
+    mixture = as_mixture(args.names, choice)
+    model = model_for(choice, mixture, **model_options(args))
+    x: Any = mixture.mole_fractions(table.fractions) if args.w else table.fractions
+    prediction = predict(choice, mixture, model, x, table.T, table.pure_sigma if args.pure_sigma else None)
+    errors = [prediction.error(point) for point, ok in enumerate(prediction.solution.ok) if not ok]
+    for error in errors:
+        if isinstance(error, InputError):
+            raise error
+    if args.format in ("csv", "json"):
+        results = Results(len(table))
+        results.add(np.arange(len(table)), prediction)
+        show_meanings(dict(zip(args.names, mixture.names, strict=True)))
+        _write(table, results, args.format)
+    else:
+        print_prediction(args.names, mixture, prediction, table)
+    for doubt in prediction.doubts:
+        print(f"warning: {doubt.message}", file=sys.stderr)
+    for error in errors[:_MOST_MESSAGES]:
+        print(f"error: {error}", file=sys.stderr)
+    return 1 if errors else 0
+
+
+def _named_points(args: argparse.Namespace) -> "Table":
+    """Every composition of the command line at every temperature."""
+    from .._files.table import Table
+    from .._files.units import parse_surface_tension, parse_temperature
+
+    n = len(args.names)
+    compositions = args.x or args.w or ([[1.0]] if n == 1 else None)
+    if not (n and compositions and args.temperature):
+        missing = (
+            "the components" if not n else "the fractions, --x or --w" if not compositions else "a temperature, -T"
+        )
+        raise InputError(f"Give {missing}, as in: jaxsurf predict ethanol water --x 0.1 0.9 -T 25C")
+    for values in compositions:
+        if len(values) not in (n, n - 1):
+            raise InputError(f"{n} components need {n} fractions, or all but the last; got {len(values)}.")
+    pure = args.pure_sigma and [parse_surface_tension(text) for text in args.pure_sigma]
+    if pure and (len(pure) != n or len(args.temperature) > 1):
+        raise InputError(f"--pure-sigma takes one value for each of the {n} components, at a single temperature.")
+    whole = [values if len(values) == n else [*values, max(1 - sum(values), 0.0)] for values in compositions]
+    temperatures = [parse_temperature(text) for text in args.temperature]
+    fractions: dict[str, Any] = {"w" if args.w else "x": [values for values in whole for _ in temperatures]}
+    return Table.from_arrays(args.names, **fractions, T=temperatures * len(whole), pure_sigma=pure)
+
+
+def _write(table: "Table", results: "Results", format: str) -> None:
+    """The table with the results beside it. They replace those of an earlier prediction, and nothing else."""
+    from .._files.write import write_rows
+
+    earlier = any(map(_OUTPUT_COLUMN.fullmatch, table.columns))
+    replaced = ("model", "status", "basis", "warning") if earlier else ()
+    kept = [j for j, name in enumerate(table.columns) if name not in replaced and not _OUTPUT_COLUMN.fullmatch(name)]
+    header = [f"input {name}" if name in results.columns else name for name in (table.columns[j] for j in kept)]
+    added = dict(sorted(results.columns.items(), key=lambda item: item[0] == "warning"))
+    if format == "table":
+        added = {
+            name.replace("_N_", "_mN_"): 1e3 * column if "_N_" in name else column for name, column in added.items()
+        }
+    values = zip(*(column.tolist() for column in added.values()), strict=True)
+    rows = ([*(cells[j] for j in kept), *more] for cells, more in zip(table.cells, values, strict=True))
+    write_rows(sys.stdout, [*header, *added], rows, format)
+
+
+def _summarise(table: "Table", results: "Results") -> int:
+    """Say on standard error which rows failed or are doubtful, and return the exit status."""
+    for kind, column, fine in (("warning", "warning", ""), ("error", "status", "ok")):
+        places = collections.defaultdict(list)
+        for place, text in zip(table.locations, results.columns.get(column, ()), strict=False):
+            for message in text.split(" | ") if text != fine else ():
+                places[message].append(place)
+        for message, rows in list(places.items())[:_MOST_MESSAGES]:
+            print(f"{kind}: {rows[0]}{f' and {len(rows) - 1} more' * (len(rows) > 1)}: {message}", file=sys.stderr)
+        if len(places) > _MOST_MESSAGES:
+            print(f"{kind}: {len(places) - _MOST_MESSAGES} more kinds are in the column {column!r}", file=sys.stderr)
+    return 1 if places else 0

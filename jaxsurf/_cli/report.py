@@ -1,0 +1,82 @@
+"""A prediction, laid out for a person to read."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._components import Component, MixtureData
+from .._files.table import Table
+from .._files.write import write_rows
+from .._workflows.predict import Prediction
+
+_BASES = {
+    "fitted": "fitted to measurements of this mixture",
+    "predicted": "predicted, with no measurements of this mixture",
+    "extrapolated": "extrapolated beyond the training data",
+}
+
+
+def _identity(given: str, component: Component) -> str:
+    origin = f"{given} = " if given.casefold() != component.name.casefold() and given != component.cas else ""
+    return f"{origin}{component.name}" + (f" ({component.cas})" if component.cas else "")
+
+
+def print_prediction(given: Sequence[str], mixture: MixtureData, prediction: Prediction, table: Table) -> None:
+    """One point as a short report, or several as a table. Surface tensions are in mN/m."""
+    identities = [_identity(name, component) for name, component in zip(given, mixture.components, strict=True)]
+    if len(table) == 1:
+        _print_point(identities, prediction, table)
+    else:
+        _print_points(identities, prediction, table)
+    if "sigma" in prediction.model.uses and np.isnan(table.pure_sigma).all():
+        for component in mixture.components:
+            if component.sigma is not None and not component.sigma.measured:
+                print(f"note: the surface tension of pure {component.name} is an estimate", file=sys.stderr)
+
+
+def _print_point(identities: list[str], prediction: Prediction, table: Table) -> None:
+    solution, ok = prediction.solution, prediction.solution.ok[0]
+    if ok:
+        print(f"surface tension  {1e3 * solution.sigma[0]:.2f} mN/m at {prediction.T[0]:g} K")
+        if solution.sigma_low is not None and solution.sigma_high is not None:
+            print(f"90 % interval    {1e3 * solution.sigma_low[0]:.2f} to {1e3 * solution.sigma_high[0]:.2f} mN/m")
+        if solution.surface_density is not None:
+            print(f"surface density  {solution.surface_density[0]:.0f} mol/m³")
+    else:
+        print(f"surface tension  none at {prediction.T[0]:g} K: {prediction.model.explain(solution)[0]}")
+    basis = "" if prediction.basis is None else f", {_BASES.get(prediction.basis[0], prediction.basis[0])}"
+    print(f"model            {prediction.model.label}{basis}\n")
+    columns: dict[str, Any] = {"component": identities}
+    if table.basis == "mass":
+        columns["w"] = table.fractions[0]
+    columns["x"] = [f"{value:.5g}" for value in prediction.x[0]]
+    if ok and solution.x_surface is not None:
+        columns["x surface"] = [f"{value:.4g}" for value in solution.x_surface[0]]
+    write_rows(sys.stdout, list(columns), zip(*columns.values(), strict=True), "table")
+
+
+def _print_points(identities: list[str], prediction: Prediction, table: Table) -> None:
+    def numbered(name: str, values: Any, digits: int) -> dict[str, list[str]]:
+        return {f"{name}{i + 1}": texts(column, f".{digits}g") for i, column in enumerate(values.T)}
+
+    def texts(values: Any, spec: str) -> list[str]:
+        return [format(value, spec) if np.isfinite(value) else "" for value in values]
+
+    solution = prediction.solution
+    for i, identity in enumerate(identities):
+        print(f"{i + 1}: {identity}")
+    print(f"model: {prediction.model.label}\n")
+    columns: dict[str, Any] = numbered("w", table.fractions, 5) if table.basis == "mass" else {}
+    columns |= numbered("x", prediction.x, 5) | {"T/K": prediction.T}
+    for name, values in (("sigma", solution.sigma), ("low", solution.sigma_low), ("high", solution.sigma_high)):
+        if values is not None:
+            columns[f"{name}/(mN/m)"] = texts(1e3 * values, ".2f")
+    if solution.x_surface is not None:
+        columns |= numbered("x_surface", solution.x_surface, 4)
+    if prediction.basis is not None:
+        columns["basis"] = prediction.basis
+    if not solution.ok.all():
+        columns["status"] = prediction.model.explain(solution)
+    write_rows(sys.stdout, list(columns), zip(*columns.values(), strict=True), "table")

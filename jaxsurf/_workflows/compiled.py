@@ -1,0 +1,92 @@
+"""Ahead-of-time compilation, remembered in the process and on disk. A repeated command neither traces nor compiles."""
+
+import contextlib
+import functools
+import os
+import pickle
+import platform
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import equinox as eqx
+import jax
+from jax.experimental import serialize_executable
+
+from .. import _cache
+
+# Tried in order on a CPU, since each release of XLA knows other options. The older code generator, where it still
+# exists, compiles in half the time.
+_CPU_OPTIONS: tuple[dict[str, Any], ...] = (
+    {"xla_cpu_prefer_vector_width": 512, "xla_cpu_use_fusion_emitters": False},
+    {"xla_cpu_prefer_vector_width": 512},
+)
+
+# Held while a program is fetched, so that threads that want the same one compile it once.
+LOCK = threading.RLock()
+
+
+def call(function: Callable[..., Any], *args: Any) -> Any:
+    """`function(*args)`, compiled. The function is one of jaxsurf's own, and returns arrays in plain containers."""
+    return prepare(function, *args)(*args)
+
+
+def prepare(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
+    """The compiled function, for arguments of the same structure, shapes and types as these."""
+    leaves, structure = jax.tree.flatten(args)
+    signature = tuple(
+        jax.ShapeDtypeStruct(leaf.shape, jax.dtypes.canonicalize_dtype(leaf.dtype)) if eqx.is_array(leaf) else leaf
+        for leaf in leaves
+    )
+    with LOCK:
+        executable = _executable(function, structure, signature, jax.dtypes.canonicalize_dtype(float))
+    return lambda *args: executable(*filter(eqx.is_array, jax.tree.leaves(args)))
+
+
+@functools.lru_cache(maxsize=128)
+def _executable(function: Callable[..., Any], structure: Any, signature: tuple[Any, ...], widest: Any) -> Any:
+    shapes = [leaf for leaf in signature if isinstance(leaf, jax.ShapeDtypeStruct)]
+
+    def on_arrays(*arrays: Any) -> Any:
+        given = iter(arrays)
+        leaves = [next(given) if isinstance(leaf, jax.ShapeDtypeStruct) else leaf for leaf in signature]
+        return function(*jax.tree.unflatten(structure, leaves))
+
+    # A user's own class or function can change without its name changing, so nothing of theirs is stored.
+    storable = len(shapes) == len(signature) and _is_ours(structure) and jax.process_count() == 1
+    key = repr((function.__module__, function.__qualname__, structure, signature, widest, _machine()))
+    stored = _cache.read("programs", key) if storable else None
+    if stored is not None:
+        with contextlib.suppress(jax.errors.JaxRuntimeError, pickle.UnpicklingError):
+            devices = jax.local_devices()[:1]
+            return serialize_executable.deserialize_and_load(*pickle.loads(stored), execution_devices=devices)
+    executable = compile_lowered(jax.jit(on_arrays).lower(*shapes))
+    if storable:
+        with contextlib.suppress(jax.errors.JaxRuntimeError, NotImplementedError, ValueError):
+            _cache.write("programs", key, pickle.dumps(serialize_executable.serialize(executable)))
+    return executable
+
+
+def compile_lowered(lowered: jax.stages.Lowered) -> jax.stages.Compiled:
+    """Compile with the best options that this XLA knows."""
+    for options in _CPU_OPTIONS if jax.default_backend() == "cpu" else ():
+        with contextlib.suppress(jax.errors.JaxRuntimeError):
+            return lowered.compile(compiler_options=options)
+    return lowered.compile()
+
+
+def _is_ours(structure: Any) -> bool:
+    node = structure.node_data()
+    known = node is None or node[0].__module__.partition(".")[0] in ("builtins", "jaxsurf")
+    return known and all(map(_is_ours, structure.children()))
+
+
+@functools.cache
+def _machine() -> tuple[str, ...]:
+    """What machine code depends on. A cache in a home folder may be shared by unlike computers."""
+    processor = platform.node()
+    with contextlib.suppress(OSError, StopIteration), Path("/proc/cpuinfo").open() as lines:
+        processor = next(line for line in lines if line.startswith(("flags", "Features")))
+    device = jax.local_devices()[0]
+    return processor, platform.machine(), device.platform, device.device_kind, os.environ.get("XLA_FLAGS", "")
