@@ -46,6 +46,12 @@ def _decode(data: bytes, options: Options, notes: list[str]) -> str:
     except UnicodeError as error:
         if chosen:
             raise FileError(f"the text is not valid {chosen} ({error}). Name its encoding with --encoding.") from error
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * damaged:  # Mostly sound, so not a code page.
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        notes.append(f"row {row} has bytes that are not UTF-8 ({damaged} in the file); they were read as \ufffd")
+        return text
     encoding = _code_page(data, options)
     notes.append(f"the text is not UTF-8, and was read as {encoding}; --encoding names another")
     return data.decode(encoding)
@@ -71,7 +77,7 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
         lines, separator = (re.sub(r"\s{2,}|\t", "\t", line.strip()) for line in lines), "\t"
     elif separator == " ":
         lines = (" ".join(line.split()) for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for texts in reader:
@@ -99,8 +105,11 @@ def _separator(sample: str, options: Options) -> tuple[tuple[float, ...], str]:
     for separator in _SEPARATORS:
         if separator != "," and separator not in sample:
             continue
+        if not separator.strip(" ") and max(scores.values())[0] > 1:
+            break  # Blanks also part the words of a header, so they are a last resort.
         rows = list(itertools.islice(_rows(sample, separator, strict=False), SEARCHED_ROWS))
-        limits.check_shape(1, min((len(texts) for _, texts in rows), default=0) if separator != " " else 0)
+        if separator.strip(" "):
+            limits.check_shape(1, min((len(texts) for _, texts in rows), default=0))
         header = find_header([row for row in rows if len(row[1]) <= limits.MAX_COLUMNS], options)
         if header is None:
             scores[separator] = (0, 0, 0)
@@ -120,7 +129,8 @@ def read_delimited(data: bytes, options: Options, notes: list[str]) -> list[Row]
     limits.check_limit(max(data.count(b"\n"), data.count(b"\r")), limits.MAX_ROWS, "rows")
     text = _decode(data, options, notes).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise FileError("this is not a text file, a workbook (.xlsx) or ThermoML.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError(f"row {row} holds a zero byte, so this is not sound text, a workbook (.xlsx) or ThermoML.")
     if declared := re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:

@@ -60,7 +60,7 @@ _VAGUE_AMOUNT = _pattern(rf"{_START}(?:frac(?:tion)?|conc(?:entration)?\.?|compo
 _SYMBOL = re.compile(r"[xXχwWω](?=$|[\d_ (\[,/-])|[xw](?=[A-Z])")
 _DERIVED = (
     r"calc\w*|pred\w*|model|fit\w*|low(?:er)?|high(?:er)?|upper|min|max|lit(?:erature)?|ref(?:erence)?|ideal|"
-    r"excess|dev(?:iation)?|diff\w*|resid\w*|delta|[δ∆]\w*|aad|purity|rel(?:ative)?"
+    r"excess|dev(?:iation)?|diff\w*|resid\w*|delta|[δ∆](?!-)\w*|aad|purity|rel(?:ative)?"
 )
 _SPREAD = r"unc(?:ert(?:aint(?:y|ies))?)?|err(?:or)?|sd|std(?: ?dev)?|st ?dev|standard (?:deviation|uncertainty|error)"
 _NOT_A_COMPONENT = _pattern(
@@ -71,7 +71,7 @@ _SIGMA_WORD = (
     rf"sigma|gamma|[σγϒɣ]|surf(?:ace)?{_GAP}tens(?:ion)?|tensi[oó]n(?: superfici\w+)?|"
     r"oberfl(?:ä|ae)chenspannung|sft|st"
 )
-_SIGMA = _pattern(rf"{_START}(?:{_SIGMA_WORD})(?:exp|mix)?{_END}")
+_SIGMA = _pattern(rf"{_START}(?:{_SIGMA_WORD})(?:exp|mix|l[vg]?)?{_END}")
 _FILLER = _pattern(
     rf"{_START}(?:exp(?:t|tl|erimental)?|meas(?:ured)?|obs(?:erved)?|mean|av(?:g|erage)|mix(?:ture)?|liquid|lv|lg|"
     rf"values?|of|at|in|m){_END}"
@@ -82,6 +82,11 @@ _T_WORD = rf"(?:temp[eé]rat(?:ure|ura|ur)|температура|temp\.?|theta{
 _COMPONENT = _pattern(
     rf"(?:(?:comp(?:onent|ound)?|substance|liquid|solvent|chemical|species|(name)|(cas){_GAP}(?:no|rn|number)?|(smiles))"
     rf"{_GAP}[#(]?(\d{{1,3}}|(?<![a-z])[a-h])?\)?)"
+)
+_NUMBER_AND_NAME = (
+    r"(?P<number>\d{1,2}) ?[(\[](?P<name>.+)[)\]]",
+    r"(?P<number>\d{1,2}),? (?P<name>.+)",
+    r"(?P<name>.+?) ?\((?P<number>\d{1,2})\)",
 )
 _BY_PART = {"solute": 1, "solvent": 2}
 
@@ -175,17 +180,16 @@ def _fraction(text: str) -> Heading | None:
         rest = rest[1:]
     elif trailing := re.fullmatch(r"(.+?)[ _,]+\(?([xw])(\d*)\)?", rest):
         basis = basis or ("mole" if trailing[2] == "x" else "mass")
-        rest = f"{trailing[3]} ({trailing[1]})" if trailing[3] else trailing[1]
+        rest = f"{trailing[3]} ({trailing[1].removeprefix('of ')})" if trailing[3] else trailing[1]
     if not (basis or vague or percent):
         return None
     label = _bare(re.sub(r"(?i)^[ _-]*(?:of )?(?:comp(?:onent)?[ _.]*(?=\d))?", "", _bare(rest)))
     if _NOT_A_COMPONENT.search(label):
         return OTHER
     heading = Heading("fraction", basis=basis, unit="percent" if percent else "", weak=basis in ("", "unsupported"))
-    if both := re.fullmatch(r"(?P<number>\d{1,2}) ?[(\[](?P<name>.+)[)\]]", label) or re.fullmatch(
-        r"(?P<name>.+?) ?\((?P<number>\d{1,2})\)", label
-    ):
-        return replace(heading, number=int(both["number"]), name=both["name"].strip())
+    for pattern in _NUMBER_AND_NAME:
+        if both := re.fullmatch(pattern, label):
+            return replace(heading, number=int(both["number"]), name=both["name"].strip())
     number = _number_of(label)
     return replace(heading, number=number, name="" if number else label)
 

@@ -67,15 +67,18 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     """One header from two rows, if the lower holds units or temperatures. A blank above continues its neighbour."""
     units = sum(bool(sigma_unit(text) or temperature_unit(text)) for text in lower)
     temperatures = sum(stated_temperature(text) is not None for text in lower)
-    if not units and temperatures < 2:
+    dashes = "-" in lower and not any(text.strip(" -()[]%") for text in lower)
+    if not (units or dashes) and temperatures < 2:
         return None
     texts, group = [], ""
     for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
         group = above.strip() or group
         role = classify(group).role
-        if (role == "fraction" and is_number(below)) or (role in NAME_ROLES and above.strip() and below.strip()):
+        if (role == "fraction" and is_number(below)) or (
+            role in NAME_ROLES and above.strip() and below.strip(" -()[]")
+        ):
             return None
-        texts.append(f"{group} {below.strip()}".strip() if below.strip(" -") else above)
+        texts.append(f"{group} {below.strip()}".strip() if below.strip(" -()[]") else above)
     return texts
 
 

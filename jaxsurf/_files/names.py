@@ -1,11 +1,14 @@
 """Whether two texts name the same liquid. The databases are opened only where the texts differ."""
 
+import contextlib
 import re
+import warnings
 from collections.abc import Sequence
 
-from .._errors import ComponentError
+from .._errors import ComponentError, JaxsurfWarning
 from .layout import same_text
 
+_LONGEST_INCHI = 2000
 _CAS = re.compile(r"\d{2,7}-\d\d-\d")
 
 
@@ -19,6 +22,24 @@ def _identity(name: str) -> str:
         return component(name).identifier
     except ComponentError:
         return name
+
+
+def name_of_structure(inchi: str, names: Sequence[str]) -> str:
+    """The first of the names that look-up takes for this structure; failing that, the structure as `smiles:...`."""
+    from rdkit import Chem, rdBase
+
+    from .._lookup import component
+
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromInchi(inchi) if len(inchi) < _LONGEST_INCHI else None
+        if molecule is None:
+            return next(iter(names), inchi)
+        skeleton = Chem.InchiToInchiKey(inchi)[:14]
+    for name in names:
+        with contextlib.suppress(ComponentError), warnings.catch_warnings(action="ignore", category=JaxsurfWarning):
+            if (component(name).inchikey or "").startswith(skeleton):
+                return name
+    return f"smiles:{Chem.MolToSmiles(molecule)}"
 
 
 def position(name: str, among: Sequence[str]) -> int | None:

@@ -1,4 +1,4 @@
-"""Temperatures and surface tensions of a sheet in SI units. A unit is taken from the values only where it is certain."""
+"""Temperatures and surface tensions of a sheet in SI units. The values decide a unit only where it is certain."""
 
 from collections.abc import Callable, Mapping
 

@@ -24,7 +24,7 @@ from .workbook import read_workbook
 Source = str | os.PathLike[str] | IO[Any]
 
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx, without a password, or as CSV",
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or encrypted workbook. Save it as .xlsx, without a password, or as CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"%PDF": "a PDF. Copy its table into a spreadsheet",
     b"PAR1": "a Parquet file. Save the table as CSV",

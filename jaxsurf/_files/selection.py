@@ -62,8 +62,8 @@ def usable(table: Table, skip: bool, notes: list[str]) -> Table:
         advice = "Correct the file, or leave such rows out with --skip-bad-rows."
         if len(bad) == len(table):
             advice = "No row is usable."
-            if "not to 1" in bad[0]:
-                advice += " If one more component makes up the balance, name them all with --components."
+        if sum("sum to 0" in text for text in bad) > max(1, len(table) / 2):
+            advice += " If one more component makes up the balance, name them all with --components."
         raise FileError("\n  ".join(bad[:5]) + f"{more}.\n  {advice}")
     notes += [f"left out {text}" for text in bad]
     return table.select([not problem for problem in table.problems])

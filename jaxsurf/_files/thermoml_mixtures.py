@@ -12,6 +12,9 @@ import numpy as np
 
 from .._constants import FRACTION_SUM_TOLERANCE
 from .._errors import FileError
+from .names import name_of_structure
+
+_NAMES_TRIED = 3
 
 # For each kind: what is counted of the compound, what is counted in the denominator, and of which compounds.
 _KINDS = {
@@ -55,8 +58,10 @@ class Compound:
 
     @functools.cached_property
     def name(self) -> str:
-        """The text for the table: a CAS number if the file has one, else its first name."""
-        return self.cas or next(iter(self.names), "") or self.inchi or self.formula or "unnamed " + self.keys[0]
+        """The text for the table: the CAS number or a name; or the structure, if no name leads to the same one."""
+        if self.cas or not self.inchi or "." in self.inchi:
+            return self.cas or next(iter(self.names), "") or self.formula or f"unnamed {self.keys[0]}"
+        return name_of_structure(self.inchi, self.names[:_NAMES_TRIED])
 
     @functools.cached_property
     def molar_mass(self) -> float:

@@ -20,6 +20,7 @@ _DAMAGE += (AttributeError, RuntimeError, OverflowError)  # type: ignore[assignm
 _MAX_PARTS = 10_000
 _DOCTYPE = tuple("<!DOCTYPE".encode(encoding) for encoding in ("utf-8", "utf-16-le"))
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_LATE_ROW = re.compile(rb'row r="(\d{7,18})')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
@@ -39,6 +40,8 @@ def _checked_parts(data: bytes) -> dict[str, bytes]:
         raise FileError("this archive is not an xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.")
     if any(mark in content for content in parts.values() for mark in _DOCTYPE):
         raise FileError("the workbook declares XML entities or a document type, which no spreadsheet program writes.")
+    late_rows = [int(number) for content in parts.values() for number in _LATE_ROW.findall(content)]
+    limits.check_limit(max(late_rows, default=0), limits.MAX_ROWS, "rows")
     return parts
 
 

@@ -1,6 +1,8 @@
 """Writing tables as CSV, JSON or aligned text, and replacing files atomically."""
 
+import codecs
 import csv
+import io
 import json
 import math
 import os
@@ -103,6 +105,9 @@ def write_rows(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[A
     writers = {"csv": _write_csv, "json": _write_json, "table": _write_aligned}
     if format not in writers:
         raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
+    if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
+        # A pipe on Windows, or under a C locale, could not hold a header such as "γ (mN/m)".
+        stream.reconfigure(encoding="utf-8" if format == "csv" else None, errors="backslashreplace")
     writers[format](stream, columns, rows)
 
 
