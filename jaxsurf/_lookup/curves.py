@@ -26,7 +26,9 @@ def evaluate(correlation: Correlation, T: Float[ArrayLike, "..."]) -> Float[np.n
     """The same as `correlation(T)`, in float64 and without JAX."""
     z = _position(T, correlation.T_min, correlation.T_max, correlation.T_end)
     inside, series = np.clip(z, -1, 1), np.array(correlation.coefficients)
-    return np.exp(chebyshev.chebval(inside, series) + (z - inside) * chebyshev.chebval(inside, chebyshev.chebder(series)))
+    return np.exp(
+        chebyshev.chebval(inside, series) + (z - inside) * chebyshev.chebval(inside, chebyshev.chebder(series))
+    )
 
 
 def nodes(T_min: float, T_max: float, T_end: float, count: int = _SAMPLES) -> Float[np.ndarray, " count"]:

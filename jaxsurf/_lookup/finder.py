@@ -1,51 +1,153 @@
-"""From a name to a `Component`."""
+"""From a name to a `Component`, remembered in the process and on disk."""
 
 import dataclasses
+import difflib
 import functools
-from typing import Any
+import json
+import re
+import warnings
+from typing import Any, NamedTuple
 
+from .. import _cache
 from .._components import Component
-from .._errors import ComponentError
-from . import curves, groups
+from .._errors import InputError, JaxsurfWarning
+from . import abbreviations, groups, library, names, overrides, properties, records, shipped
+from .identity import Identity
 
 
-@functools.cache
-def _look_up(text: str) -> Component:
-    import chemicals
-    import thermo
-    from rdkit import Chem
-    from rdkit.Chem import Descriptors
+class _Found(NamedTuple):
+    component: Component
+    aliases: tuple[str, ...]
 
-    cas = None
-    if text.lower().startswith("smiles:"):
-        smiles = text[7:]
-    else:
-        try:
-            entry = chemicals.search_chemical(text)
-        except ValueError as error:
-            raise ComponentError(f"{text!r} is not a known liquid.") from error
-        cas, smiles = entry.CASs, entry.smiles
-    molecule = Chem.MolFromSmiles(smiles)
-    M = Descriptors.MolWt(molecule)
-    k = {name: getattr(chemicals, name)(cas) if cas else None for name in ("Tc", "Pc", "Vc", "omega", "Tb", "Tm")}
-    Tm = k.pop("Tm")
-    Zc = k["Pc"] * k["Vc"] / (8.314462618 * k["Tc"]) if k["Pc"] and k["Vc"] and k["Tc"] else None
-    found: dict[str, Any] = {}
-    for name, kind in (("sigma", thermo.SurfaceTension), ("molar_volume", thermo.VolumeLiquid)):
-        source = kind(CASRN=cas or "", MW=M, Zc=Zc, **k)
-        if source.method:
-            low, high = source.T_limits[source.method]
-            low, high = (low - 5, high + 5) if high - low < 1 else (max(low, 0.2 * high), high)
-            found[name] = curves.follow(
-                source.T_dependent_property, low, high, T_end=max(k["Tc"] or 2000, high), source=source.method, measured=True
-            )
-    k.pop("Vc")
-    return Component(
-        entry.common_name if cas else text, cas, smiles, Chem.MolToInchiKey(molecule), None, M / 1000, Tm=Tm,
-        groups=groups.assign(cas, smiles), **k, **found,
+
+def _with_responses(liquid: Component) -> Component:
+    """Add the expansivity and compressibility where they are missing and can be had."""
+    try:
+        from . import response
+    except ImportError:  # TEMPORARY
+        return liquid
+
+    missing = [name for name in ("expansivity", "compressibility") if getattr(liquid, name) is None]
+    return dataclasses.replace(liquid, **{name: getattr(response, name)(liquid) for name in missing})
+
+
+def _describe(smiles: str) -> dict[str, float]:
+    try:
+        from .descriptors import describe
+    except ImportError:  # TEMPORARY
+        return {}
+    return describe(smiles)
+
+
+@functools.lru_cache(maxsize=4096)
+def _assemble(molecule: Identity, version: str) -> Component:
+    liquid = properties.Liquid(molecule, properties.parameters())
+    sigma, sigma_error = liquid.sigma()
+    constants: dict[str, Any] = {name: liquid.constants.get(name) for name in ("Tc", "Pc", "omega", "Tb", "Tm")}
+    return _with_responses(
+        Component(
+            name=molecule.name,
+            cas=molecule.cas,
+            smiles=molecule.smiles,
+            inchikey=molecule.inchikey or None,
+            formula=molecule.formula,
+            molar_mass=molecule.molar_mass,
+            mathias_copeman=library.mathias_copeman(molecule.cas),
+            sigma=sigma,
+            molar_volume=liquid.molar_volume,
+            groups=groups.assign(molecule.cas, molecule.smiles),
+            descriptors={**_describe(molecule.smiles), "sigma_error": sigma_error},
+            estimated=liquid.estimated,
+            **constants,
+        )
     )
 
 
-def component(name: str, **properties: Any) -> Component:
-    """Look a liquid up."""
-    return dataclasses.replace(_look_up(name), **properties)
+@functools.lru_cache(maxsize=4096)
+def _find(text: str, version: str) -> _Found:
+    if stored := _cache.read("components", version + text):
+        record, aliases = json.loads(stored)
+        return _Found(records.from_json(record), tuple(aliases))
+    molecule = names.resolve(text)
+    found = _Found(_assemble(molecule, version), molecule.aliases)
+    _cache.write("components", version + text, json.dumps([records.to_json(found.component), found.aliases]).encode())
+    return found
+
+
+def _look_up(text: str) -> _Found:
+    if isomer := names.by_convention(text):
+        message = f"{text!r} is read as {isomer}. Write that, or name the isomer that you mean."
+        warnings.warn(message, JaxsurfWarning, stacklevel=4)
+    return _find(isomer or text, shipped.version())
+
+
+def _is_principal(text: str, found: _Found) -> bool:
+    """Whether the text plainly names the compound, as opposed to matching one of its loose synonyms."""
+    letters = {re.sub(r"[^a-z]", "", name.lower()) for name in (text, *found.aliases)}
+    others = {re.sub(r"[^a-z]", "", name.lower()) for name in found.aliases}
+    return (
+        letters == others
+        or names.is_identifier(text)
+        or bool(abbreviations.meanings(text) or names.by_convention(text))
+    )
+
+
+def _starting_point(text: str, given: dict[str, Any], lookup: bool | None) -> Component:
+    """The record that the given properties modify."""
+    if "smiles" in given:
+        if not isinstance(given["smiles"], str) or lookup:
+            raise InputError(
+                "smiles is a text such as 'CCO'. It replaces the look-up of the name, so omit lookup=True."
+            )
+        structure = names.tidy(given["smiles"]).removeprefix("smiles:")
+        return dataclasses.replace(_look_up(f"smiles:{structure}").component, name=text)
+    if lookup is False:
+        return Component(text)
+    try:
+        found = _look_up(text)
+    except names.UnknownNameError:
+        if lookup or not given:
+            raise
+        return Component(text)
+    if given and lookup is None and not _is_principal(text, found):
+        warnings.warn(
+            f"{text!r} is a synonym of {found.component.name} ({found.component.cas}), whose data fill in what you did"
+            " not give. Pass lookup=True if you mean that compound, or lookup=False for a liquid of your own.",
+            JaxsurfWarning,
+            stacklevel=3,
+        )
+    return found.component
+
+
+def component(name: str | Component, /, *, lookup: bool | None = None, **given: Any) -> Component:
+    """Look a liquid up, change some of its properties, or define a new one.
+
+    Args:
+        name: A name, an abbreviation, a CAS number or "smiles:...", or a `Component` to change.
+        lookup: True insists that the name is found. False makes it a mere label, so that the liquid has only what is
+            given. By default a name that is known is looked up, and any other is a label if properties are given.
+        **given: Properties in SI units, which replace the looked-up ones.
+
+            - `sigma` (N/m), `molar_volume` (m³/mol) or `density` (kg/m³), `expansivity` (1/K), `compressibility`
+              (1/Pa): a number, which holds at every temperature; a {T: value} table, where a single entry scales the
+              looked-up curve; or a function of T, which is sampled over `T_range=(low, high)`.
+            - `molar_mass` (kg/mol), `Tc`, `Tb`, `Tm` (K), `Pc` (Pa), `omega`, `mathias_copeman`.
+            - `groups`: {subgroup: count} by name or number, or {table: {subgroup: count}}.
+            - `smiles`: the structure. All that is not given then follows from it, and the name is a label.
+
+    >>> component("MDEA").name
+    'N-methyldiethanolamine'
+    >>> oil = component("my oil", sigma=0.028, molar_volume=3e-4, groups={"CH3": 2, "CH2": 14})
+    """
+    for key in given.keys() - set(overrides.NAMES):
+        close = difflib.get_close_matches(key, overrides.NAMES, n=1, cutoff=0.5)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        raise InputError(f"A component has no property {key!r}.{hint} It takes: {', '.join(overrides.NAMES)}.")
+    given = {key: value for key, value in given.items() if value is not None}
+    if isinstance(name, Component):
+        if "smiles" in given:
+            raise InputError("A Component cannot be given another structure. Pass a name with smiles=... instead.")
+        base = name
+    else:
+        base = _starting_point(names.tidy(name), given, lookup)
+    return _with_responses(overrides.apply(base, given)) if given else base
