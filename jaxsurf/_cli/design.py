@@ -1,0 +1,152 @@
+"""`jaxsurf design`."""
+
+import argparse
+import math
+import sys
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError, StateError
+from .._files.cells import parse_cell
+from .._files.units import parse_surface_tension, parse_temperature, to_si
+from .._files.write import FORMATS, write_rows
+from .options import add_model_arguments, chosen_model, model_options, show_meanings
+
+if TYPE_CHECKING:
+    from .._workflows.design import Design
+
+HELP = "the composition that reaches a target surface tension, or that explains a measured one"
+EXAMPLES = """examples:
+  jaxsurf design ethanol water --target 40mN/m -T 298.15
+  jaxsurf design ethanol 1-butanol water --target 35mN/m -T 25C --basis mass --bound 1-butanol=:2% --cost 1 3 0.01
+  jaxsurf design ethanol water --measured 40mN/m --uncertainty 0.2mN/m -T 25C --params fit.json
+  jaxsurf design ethanol water --target 40mN/m -T 25C --format csv | jaxsurf predict --input - --model butler"""
+
+_UNCERTAINTY = "0.1mN/m"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("names", nargs="+", metavar="COMPONENT", help="a name, a CAS number or smiles:...")
+    aim = parser.add_mutually_exclusive_group(required=True)
+    aim.add_argument("--target", metavar="SIGMA", help="the surface tension to reach, such as 40mN/m")
+    aim.add_argument("--measured", metavar="SIGMA", help="a binary's measured one: gives its composition's interval")
+    parser.add_argument("-T", "--temperature", required=True, metavar="T", help="such as 298.15 (K), 25C or 77F")
+    parser.add_argument(
+        "--bound",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=LOW:HIGH",
+        help="such as water=0.5:0.9, water=50%%: or ethanol=:0.3; ethanol=0.1 fixes a fraction; repeatable",
+    )
+    parser.add_argument(
+        "--cost", action="extend", nargs="+", metavar="PRICE", help="to minimise: one for each component, or NAME=PRICE"
+    )
+    parser.add_argument("--basis", choices=("mole", "mass"), default="mole", help="of bounds and costs (default: mole)")
+    parser.add_argument("--uncertainty", metavar="SIGMA", help=f"standard, of --measured (default: {_UNCERTAINTY})")
+    parser.add_argument("--pure-sigma", nargs="+", metavar="SIGMA", help="your own pure values, such as 22.1mN/m")
+    parser.add_argument("--allow-split", action="store_true", help="accept liquids that are predicted to split in two")
+    add_model_arguments(parser)
+    parser.add_argument("--format", choices=FORMATS, default="table", help="default: table")
+
+
+def _number(text: str, option: str) -> float:
+    cell = parse_cell(text)
+    if math.isnan(cell.value):
+        raise InputError(f"{option} needs a number, and got {text!r}. See jaxsurf design --help.")
+    return to_si(cell.value, cell.unit)
+
+
+def _by_name(texts: list[str], option: str, example: str) -> dict[str, str]:
+    pairs = [text.rpartition("=")[::2] for text in texts]
+    if not all(name for name, _ in pairs) or len(dict(pairs)) < len(pairs):
+        raise InputError(f"{option} names each component at most once, as in {example}; got {' '.join(texts)}.")
+    return dict(pairs)
+
+
+def _bound(text: str) -> Any:
+    if ":" not in text:
+        return _number(text, "--bound")
+    low, high = text.split(":", 1)
+    if low.strip() and high.endswith("%") and not low.endswith("%"):
+        low += "%"  # 5:10% is 5 to 10 percent.
+    return tuple(_number(end, "--bound") if end.strip() else None for end in (low, high))
+
+
+def _cost(texts: list[str]) -> Any:
+    if not any("=" in text for text in texts):
+        return [_number(text, "--cost") for text in texts]
+    return {name: _number(text, "--cost") for name, text in _by_name(texts, "--cost", "ethanol=1.2").items()}
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.cost if args.measured else args.uncertainty:
+        raise InputError("--cost goes with --target, and --uncertainty with --measured.")
+    sigma = parse_surface_tension(args.target if args.measured is None else args.measured)
+    T, uncertainty = parse_temperature(args.temperature), parse_surface_tension(args.uncertainty or _UNCERTAINTY)
+    bounds = {name: _bound(text) for name, text in _by_name(args.bound, "--bound", "water=0.5:0.9").items()}
+    cost = args.cost and _cost(args.cost)
+
+    from .._workflows.design import design
+    from .._workflows.design_inference import infer_composition
+
+    common = {"bounds": bounds, "basis": args.basis, "pure_sigma": args.pure_sigma, "allow_split": args.allow_split}
+    common |= {"model": chosen_model(args), **model_options(args)}
+    try:
+        if args.measured:
+            result = infer_composition(args.names, sigma, T, uncertainty=uncertainty, **common)
+        else:
+            result = design(args.names, sigma, T, cost=cost, **common)
+    except StateError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    show_meanings(dict(zip(args.names, result.names, strict=True)))
+    measured = {"sigma_N_per_m": sigma, "uncertainty_N_per_m": uncertainty} if args.measured else {}
+    if args.format == "table":
+        _print_report(result, args.basis, measured)
+    else:
+        _write_table(result, args.names, measured, args.format)
+    return 0
+
+
+def _write_table(result: "Design", names: list[str], measured: dict[str, float], format: str) -> None:
+    """The standard table, which `predict --input` reads."""
+    columns: dict[str, Any] = {f"component{i + 1}": [name] * len(result) for i, name in enumerate(names)}
+    for symbol in ("x", "w"):
+        columns |= {f"{symbol}{i + 1}": values for i, values in enumerate(getattr(result, symbol).T)}
+    columns |= {name: [value] * len(result) for name, value in ({"T_K": result.T} | measured).items()}
+    columns |= {"sigma_calc_N_per_m": result.sigma, "model": [result.model] * len(result)}
+    columns |= {"sigma_low_N_per_m": result.sigma_low, "sigma_high_N_per_m": result.sigma_high, "cost": result.cost}
+    if measured:
+        columns |= {f"{s}1_{end}": getattr(result, f"{s}_{end}")[:, 0] for s in "xw" for end in ("low", "high")}
+    columns = {name: values for name, values in columns.items() if values is not None}
+    write_rows(sys.stdout, list(columns), zip(*columns.values(), strict=True), format)
+
+
+def _print_report(result: "Design", basis: str, measured: dict[str, float]) -> None:
+    if measured:
+        sigma, uncertainty = (1e3 * value for value in measured.values())
+        print(f"measured         {sigma:g} mN/m, with a standard uncertainty of {uncertainty:g} mN/m")
+    print(f"model            {result.model}, at {result.T:g} K")
+    for k in range(len(result)):
+        print(f"\nsolution {k + 1} of {len(result)}\n" * (len(result) > 1), end="")
+        print(f"surface tension  {1e3 * result.sigma[k]:.2f} mN/m")
+        if result.sigma_low is not None and result.sigma_high is not None:
+            print(f"90 % interval    {1e3 * result.sigma_low[k]:.2f} to {1e3 * result.sigma_high[k]:.2f} mN/m")
+        if result.cost is not None:
+            print(f"cost             {result.cost[k]:.6g} per unit of {'mass' if basis == 'mass' else 'amount'}")
+        header, columns = ["component"], [list(result.names)]
+        for symbol, title in (("x", "mole fraction"), ("w", "mass fraction")):
+            header.append(title)
+            columns.append([_fraction(value) for value in getattr(result, symbol)[k]])
+            if measured:
+                ends = zip(getattr(result, f"{symbol}_low")[k], getattr(result, f"{symbol}_high")[k], strict=True)
+                header.append("90 % interval")
+                columns.append([f"{_fraction(low)} to {_fraction(high)}" for low, high in ends])
+        print()
+        write_rows(sys.stdout, header, zip(*columns, strict=True), "table")
+
+
+def _fraction(value: float) -> str:
+    """Five decimals, or more for a trace and for what it leaves."""
+    nearest = min(value, 1 - value)
+    return f"{value:.{max(5, 2 - math.floor(math.log10(nearest))) if nearest > 1e-12 else 5}f}"
