@@ -1,4 +1,4 @@
-"""The corresponding-states correlation of Di Nicola and Pierantozzi: Eqs. 1 to 3 of Khosharay and Pierantozzi (2019)."""
+"""Di Nicola and Pierantozzi's corresponding-states correlation: Eqs. 1 to 3 of Khosharay and Pierantozzi (2019)."""
 
 from typing import Any, ClassVar, Self
 
