@@ -97,8 +97,13 @@ LI_WANG = {
     ("toluene", "furfural"): LiWangRow(298, -1253.2, -106.72, 0.26),
 }
 
-# Rows that do not describe the measurements, with their AAD in per cent from benchmarks/papers.py.
-LI_WANG_DOUBTFUL = {("ethanol", "water"): 6.7, ("acetic acid", "water"): 10.6}
+# The rows that are more than 5 % off the measurements, with their AAD in per cent from benchmarks/papers.py.
+LI_WANG_DOUBTFUL = {
+    ("1,3-propanediol", "water"): 5.9,
+    ("acetic acid", "benzene"): 31.2,
+    ("acetic acid", "water"): 10.6,
+    ("ethanol", "water"): 6.7,
+}
 
 
 class PowerRuleRow(NamedTuple):

@@ -83,7 +83,7 @@ def test_every_cas_number_has_its_check_digit():
         assert sum(k * digit for k, digit in enumerate(reversed(digits), 1)) % 10 == last
 
 
-@pytest.mark.parametrize("names", [("ethanol", "water"), ("water", "acetic acid")])
+@pytest.mark.parametrize("names", [("ethanol", "water"), ("water", "acetic acid"), ("acetic acid", "benzene")])
 def test_the_rows_that_miss_the_measurements_warn(names):
     with pytest.warns(JaxsurfWarning, match="miss the measurements"):
         LiWang(Mixture.from_names(names))
