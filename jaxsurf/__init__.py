@@ -1,17 +1,11 @@
-"""Surface tension of liquid mixtures: a differentiable thermodynamics engine in JAX."""
+"""Surface tension of liquid mixtures: a differentiable thermodynamics engine in JAX.
 
-from importlib import import_module
-from typing import Any
+The public names are listed in `__init__.pyi`. Each is imported when it is first used, so importing the package is
+quick, and it changes no JAX setting.
+"""
+
+import lazy_loader
 
 __version__ = "0.1.0"
 
-_ROOMS = ("_errors", "_components", "_solver", "_thermodynamics", "_models", "_lookup", "_files", "_workflows")
-
-
-def __getattr__(name: str) -> Any:
-    if not name.startswith("_"):
-        for room in _ROOMS:
-            module = import_module(f"{__name__}.{room}")
-            if hasattr(module, name):
-                return getattr(module, name)
-    raise AttributeError(name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

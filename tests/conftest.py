@@ -1,9 +1,14 @@
 import os
+import shlex
 from pathlib import Path
 
 import jax
+import jaxlib
 import pytest
 
+if jaxlib.__version__.startswith("0.10."):
+    # The suite's time goes into compiling, which this release's older code generator does in half the time.
+    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false")
 jax.config.update("jax_enable_x64", True)
 
 
@@ -22,3 +27,15 @@ def shared():
     if not (folder / "data" / "binary.csv").exists():
         pytest.skip("the measurements are not here; set JAXSURF_SHARED to their folder")
     return folder
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command line in this process, and returns its exit status, standard output and standard error."""
+    from jaxsurf._cli import main
+
+    def run(line, *more):
+        status = main([*shlex.split(line), *map(str, more)])
+        return (status, *capsys.readouterr())
+
+    return run

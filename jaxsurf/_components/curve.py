@@ -1,27 +1,74 @@
 """One functional form for every temperature-dependent pure property, so that all mixtures have the same shape."""
 
+from typing import Any
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.custom_derivatives import SymbolicZero
 from jaxtyping import Array, ArrayLike, Float
 
 from .._solver.elementary import exp, log
+from .._solver.linear import add, entries, stored
+from .._solver.precision import as_floats, cast
 
 CURVE_TERMS = 16
 # At and above T_end a curve keeps the value that it has this close to it, so that masked points stay finite.
 _CLOSEST = 1e-6
 
 
-def _series(coefficients: Array, z: Array) -> Array:
-    """A Chebyshev series by Clenshaw's recurrence, continued beyond [-1, 1] along its tangents."""
-    inside = jnp.where(z < -1, -1, jnp.where(z > 1, 1, z))
+_ORDER = np.arange(CURVE_TERMS)
+# The slopes of the Chebyshev polynomials at -1 and +1, and the matrix that differentiates a series.
+_END_SLOPES = np.stack([_ORDER**2 * (-1.0) ** (_ORDER + 1), _ORDER**2], -1)
+_DERIVATIVE = np.polynomial.chebyshev.chebder(np.eye(CURVE_TERMS)).T
+
+
+def _product(coefficients: Array, matrix: np.ndarray) -> Array:
+    return jnp.matmul(coefficients, matrix.astype(coefficients.dtype), precision="highest")
+
+
+def _inside(z: Array) -> Array:
+    return jnp.where(z < -1, -1, jnp.where(z > 1, 1, z))
+
+
+def _clenshaw(coefficients: Float[Array, "n terms"], z: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
+    first, *others = entries(coefficients[:, :, None], 1)
     b1 = b2 = jnp.zeros_like(z)
-    for k in range(coefficients.shape[-1] - 1, 0, -1):
-        b1, b2 = coefficients[..., k] + 2 * inside * b1 - b2, b1
-    order = np.arange(coefficients.shape[-1])
-    upper, lower = (jnp.sum(coefficients * (order**2 * sign ** (order + 1)).astype(z.dtype), -1) for sign in (1, -1))
-    return coefficients[..., 0] + inside * b1 - b2 + (z - inside) * jnp.where(z > 0, upper, lower)
+    for coefficient in reversed(others):
+        b1, b2 = coefficient + 2 * z * b1 - b2, b1
+    return first + z * b1 - b2
+
+
+def _polynomials(z: Float[Array, "n batch"]) -> Float[Array, "n terms batch"]:
+    """Every Chebyshev polynomial in one array, by doubling: (T_m, T_m+1) gives T_2m, T_2m+1 and T_2m+2."""
+    inside = _inside(z)[:, None]
+    low, high = jnp.ones_like(inside), inside
+    for bit in reversed(range((CURVE_TERMS - 1).bit_length())):
+        odd, between = (_ORDER >> bit & 1).astype(bool)[:, None], 2 * low * high - inside
+        doubled = 2 * jnp.where(odd, high, low) ** 2 - 1
+        low, high = jnp.where(odd, between, doubled), jnp.where(odd, doubled, between)
+    return low * (1 + (_ORDER**2).astype(z.dtype)[:, None] * (z[:, None] - inside) * inside)
+
+
+@jax.custom_jvp
+def _series(coefficients: Float[Array, "n terms"], z: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
+    """Chebyshev series, continued beyond [-1, 1] along their tangents."""
+    slopes = _product(coefficients, _END_SLOPES)
+    return _clenshaw(coefficients, _inside(z)) + (z - _inside(z)) * jnp.where(z > 0, slopes[:, 1:], slopes[:, :1])
+
+
+def _series_jvp(primals: tuple[Array, Array], tangents: tuple[Any, Any]) -> tuple[Array, Array]:
+    """Reverse mode through the recurrence would keep every step of it, and reduce over the batch once for each."""
+    (coefficients, z), terms = primals, []
+    if not isinstance(tangents[0], SymbolicZero):
+        terms.append(jnp.einsum("nk,nkb->nb", tangents[0], _polynomials(z), precision="highest"))
+    if not isinstance(tangents[1], SymbolicZero):
+        terms.append(stored(_clenshaw(_product(coefficients, _DERIVATIVE), _inside(z))) * tangents[1])
+    return stored(_series(coefficients, z)), stored(add(terms))
+
+
+_series.defjvp(_series_jvp, symbolic_zeros=True)
 
 
 class Curve(eqx.Module):
@@ -39,15 +86,17 @@ class Curve(eqx.Module):
 
     def __call__(self, T: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """The property in SI units at T in K. Liquids are the last axis."""
-        T = jnp.asarray(T, jnp.result_type(T, 1.0))
-        return self._evaluate(T[..., None] if np.ndim(self.T_end) else T)
+        (T,) = as_floats(T)
+        return _at(self, T)
 
     def rows(self, T: Float[Array, " batch"]) -> Float[Array, "n batch"]:
         """The same, with a row for each liquid: the layout of the inner loops."""
-        return jax.tree.map(lambda leaf: leaf[:, None], self)._evaluate(T)
+        own = cast(self, T.dtype)
+        first, last = jnp.log1p(-jnp.stack([own.T_min, own.T_max]) / own.T_end).reshape(2, -1, 1)
+        s = log(jnp.maximum(1 - T * (1 / own.T_end.reshape(-1, 1)), _CLOSEST))
+        return exp(_series(own.coefficients.reshape(-1, CURVE_TERMS), (s - first) * (2 / (last - first)) - 1))
 
-    def _evaluate(self, T: Array) -> Array:
-        own = jax.tree.map(lambda leaf: jnp.asarray(leaf, T.dtype), self)
-        first, last = jnp.log1p(-own.T_min / own.T_end), jnp.log1p(-own.T_max / own.T_end)
-        s = log(jnp.maximum(1 - T * (1 / own.T_end), _CLOSEST))
-        return exp(_series(own.coefficients, (s - first) * (2 / (last - first)) - 1))
+
+@jax.jit
+def _at(curve: Curve, T: Array) -> Array:
+    return curve.rows(T.ravel()).T.reshape(T.shape + curve.T_end.shape)

@@ -16,6 +16,7 @@ from .._components import Liquids
 from .._constants import FRACTION_SUM_TOLERANCE
 from .._errors import InputError
 from .._solver import Status
+from .._solver.implicit import KEEP_ROOTS
 from .._solver.linear import dot, fold, stored, total
 from .._solver.precision import as_floats, cast
 from .solution import Solution
@@ -97,6 +98,8 @@ def evaluate(model: _Model, x: Array, T: Array, pure_sigma: Array | None) -> Sol
     if 0 < count <= size:
         solution = solve(flat)
     else:
+        # In reverse mode it is quicker to work a chunk's terms out again than to store them for every point.
+        solve = jax.checkpoint(solve, prevent_cse=False, policy=KEEP_ROOTS)
         solution = lax.map(solve, jax.tree.map(lambda array: _chunks(array, size), flat))
         solution = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:count], solution)
     return jax.tree.map(lambda array: array.reshape((*shape, *array.shape[1:])), solution)

@@ -3,12 +3,18 @@
 from typing import Any
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
+from jax.ad_checkpoint import checkpoint_name
 from jaxtyping import Array, Float
 
 from . import linear
 from .newton import MAX_STEPS, Root, iterate
 from .system import System
+
+_ROOT = "jaxsurf root"
+# A policy for `jax.checkpoint`: reverse mode keeps the roots, and so never repeats an iteration.
+KEEP_ROOTS = jax.checkpoint_policies.save_only_these_names(_ROOT)
 
 
 @eqx.filter_custom_jvp
@@ -37,8 +43,9 @@ def _minimum(system: System, z: Array, merit: Array) -> Array:
 def _minimum_jvp(primals: tuple[System, Array, Array], tangents: Any) -> tuple[Array, Array]:
     """The envelope theorem: at a minimum the movement of z has no first-order effect, so no system is solved."""
     system, z, merit = primals
-    _, change = eqx.filter_jvp(lambda s: s.linearise(z).merit, (system,), (tangents[0],))
-    return _minimum(system, z, merit), jnp.zeros_like(merit) if change is None else change
+    merit = _minimum(system, z, merit)
+    _, change = eqx.filter_jvp(lambda s: s.envelope(system, z, merit), (system,), (tangents[0],))
+    return merit, jnp.zeros_like(merit) if change is None else change
 
 
 def differentiable(system: System, root: Root) -> Root:
@@ -47,6 +54,7 @@ def differentiable(system: System, root: Root) -> Root:
     If the system minimises its merit, the merit becomes differentiable too. Points that did not converge have finite
     derivatives, which mean nothing.
     """
+    root = jax.tree.map(lambda array: checkpoint_name(array, _ROOT), root)
     z = _root(system, root)
     merit = _minimum(system, z, jnp.where(root.converged, root.merit, 1)) if system.minimises else root.merit
     return Root(z, merit, root.converged)

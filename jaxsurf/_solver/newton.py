@@ -16,6 +16,7 @@ Tree = TypeVar("Tree")
 
 MAX_STEPS = 60
 _BACKTRACK = 0.3
+_DECREASE = 1 - 1e-4
 
 
 class Root(NamedTuple):
@@ -52,8 +53,10 @@ def iterate(system: System, start: Float[Array, "m batch"], max_steps: int = MAX
         trial = system.linearise(state.point + state.step)
         step = linear.solve(trial.jacobian, -trial.residual, definite=system.minimises)
         length = linear.largest(step)
-        rounding = 256 * eps * (1 + jnp.abs(state.merit))
-        accept = (trial.merit <= state.merit + rounding) & jnp.isfinite(length) & ~state.converged
+        # A squared residual must fall. Another merit may be flat in an unknown that still has to move.
+        allowed = state.merit + 256 * eps * (1 + jnp.abs(state.merit))
+        allowed = allowed if system.minimises else _DECREASE * allowed
+        accept = (trial.merit <= allowed) & jnp.isfinite(length) & ~state.converged
         step = step * (system.max_step / jnp.maximum(length, system.max_step))
         return _Iterate(
             jnp.where(accept, trial.point, state.point),

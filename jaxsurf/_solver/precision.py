@@ -19,7 +19,7 @@ def cast(tree: Tree, dtype: Any) -> Tree:
 def as_floats(*values: Any) -> list[Array]:
     """The values as arrays of one type: the widest among the floating-point arrays, else JAX's default."""
     dtypes = [v.dtype for v in values if eqx.is_inexact_array(v) and not getattr(v, "weak_type", False)]
-    dtype = jax.dtypes.canonicalize_dtype(jnp.result_type(np.float32, *dtypes) if dtypes else float)
+    dtype = jax.dtypes.canonicalize_dtype(np.result_type(np.float32, *dtypes) if dtypes else float)
     return [_as_array(value, dtype) for value in values]
 
 

@@ -1,7 +1,7 @@
 """What the solver needs to know about a set of equations."""
 
 import abc
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import equinox as eqx
 import jax
@@ -44,3 +44,13 @@ class System(eqx.Module):
         residual, derivative = jax.linearize(self.residual, z)
         directions = jnp.broadcast_to(jnp.eye(len(z), dtype=z.dtype)[:, :, None], (len(z), *z.shape))
         return Linearisation(z, residual, jax.vmap(derivative, out_axes=1)(directions), total(residual**2))
+
+    def envelope(
+        self, fixed: Self, z: Float[Array, "m batch"], merit: Float[Array, " batch"]
+    ) -> Float[Array, " batch"]:
+        """For a system that `minimises`: a function of `self` that changes, to first order, as the least merit does.
+
+        `fixed` equals `self` but is held constant, and has its minimum `merit` at z. By the envelope theorem the merit
+        at z will do. Override this with something cheaper to differentiate.
+        """
+        return self.linearise(z).merit

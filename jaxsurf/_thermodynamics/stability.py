@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, Bool, Float
 
 from .._solver import constant
-from .._solver.linear import identity, is_positive_definite
+from .._solver.linear import identity, is_positive_definite, stored
 from .gibbs import ExcessGibbs, Isotherm
 
 # The least curvature, relative to an ideal solution's, that counts as safely convex between samples.
@@ -18,7 +18,10 @@ _TEMPERATURES = 4
 
 def curvature(isotherm: Isotherm, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
     """δ_ij + x_j ∂ ln γ_i/∂n_j. Its pivots are all positive where the Gibbs energy of mixing is convex."""
-    return identity(len(x), x.dtype) + isotherm.slopes(x) * x
+    unit = identity(len(x), x.dtype)
+    if len(x) == 2:  # By the Gibbs-Duhem equation one slope gives all four, and XLA computes only that one.
+        return unit + stored(isotherm.slopes(x)[0, 1]) * (x - unit)
+    return unit + isotherm.slopes(x) * x
 
 
 @functools.cache

@@ -1,11 +1,12 @@
 """The lowest tangent plane: the minimisation behind both Butler's equation and the test for two liquid phases."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
 from .._solver import Linearisation, Root, System, constant, differentiable, lowest_root
+from .._solver.contraction import contract
 from .._solver.elementary import exp, log
 from .._solver.linear import dot, stored, total
 from .gibbs import Isotherm
@@ -48,6 +49,15 @@ class TangentPlane(System):
     def residual(self, z: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
         normalised = self.linearise(z)
         return normalised.residual + (z - normalised.point)
+
+    def envelope(
+        self, fixed: Self, z: Float[Array, "n batch"], merit: Float[Array, " batch"]
+    ) -> Float[Array, " batch"]:
+        """The change of λ at fixed y, where -y_i d(ln x_i) is -e^u_i dx_i."""
+        enrichment = stored(exp(jnp.minimum(z, _LARGEST_ENRICHMENT)))
+        y = stored(fixed.x * enrichment)
+        terms = y * (self.isotherm.ln_gamma(y) + self.offset - merit * self.size) - enrichment * self.x
+        return contract("ib,ib->b", terms, jnp.broadcast_to(1 / dot(y, fixed.size), y.shape))
 
     def lowest(self, guess: Float[Array, "n batch"], convex: Bool[Array, ""] | bool = False) -> Root:
         """The lowest stationary point, differentiable, with λ as its merit.

@@ -4,7 +4,6 @@ Subgroups of one main group interact alike, so only their summed area Q_ik in ea
 groups is exact, and usually halves the size of the sums.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import jax.numpy as jnp
@@ -13,8 +12,9 @@ from jaxtyping import Array, Float
 
 from .._components import GROUP_TABLES, MixtureData, Subgroup
 from .._errors import InputError, MissingParameterError
+from .._solver.contraction import contract
 from .._solver.elementary import exp, log
-from .._solver.linear import add, dot, entries, total
+from .._solver.linear import add, entries, stored
 from .gibbs import ExcessGibbs, Isotherm
 
 _HALF_COORDINATION = 5
@@ -77,8 +77,8 @@ class UNIFAC(ExcessGibbs):
 
     def _psi(self, T: Float[Array, " batch"]) -> Float[Array, "groups groups batch"]:
         unlike = 1 - jnp.eye(len(self.a), dtype=T.dtype)
-        a, b, c = ((-unlike * term)[:, :, None] for term in (self.a, self.b, self.c))
-        return exp(a * (1 / T) + b + c * T)
+        powers = stored(jnp.stack([1 / T, jnp.ones_like(T), T]))
+        return exp(contract("pmk,pb->mkb", -unlike * jnp.stack([self.a, self.b, self.c]), powers))
 
     def energy(self, x: Float[Array, " n"], T: Float[Array, ""]) -> Float[Array, ""]:
         if len(x) != len(self.r):
@@ -91,11 +91,9 @@ class UNIFAC(ExcessGibbs):
         q = jnp.sum(Q, -1)
         weights = jnp.stack([jnp.ones_like(q), -_HALF_COORDINATION * q, (_HALF_COORDINATION - 1) * q], -1)
         sizes = jnp.broadcast_to(jnp.stack([r**self.exponent, r, q], -1)[:, :, None], (n, 3, len(T)))
-        P = jnp.concatenate([dot(Q.T[:, :, None, None], self._psi(T)), sizes], 1)
-        Q = jnp.concatenate([Q, weights], 1)[:, :, None]
-        return _UnifacIsotherm(
-            Q, P, jnp.zeros((n, 1), T.dtype) if relative else total((Q * (1 + log(P))).swapaxes(0, 1))
-        )
+        P = jnp.concatenate([contract("im,mkb->ikb", Q, self._psi(T)), sizes], 1)
+        Q = jnp.concatenate([Q, weights], 1)
+        return _UnifacIsotherm(Q, P, None if relative else contract("ik,ikb->ib", Q, 1 + log(P)))
 
 
 class _UnifacIsotherm(Isotherm):
@@ -104,23 +102,23 @@ class _UnifacIsotherm(Isotherm):
     Apart from terms linear in x, gE/RT = -Σ_k t_k ln s_k, with t_k = Σ_i x_i Q_ik and s_k = Σ_i x_i P_ik.
     """
 
-    Q: Float[Array, "n groups 1"]
+    Q: Float[Array, "n groups"]
     P: Float[Array, "n groups batch"]
-    offset: Float[Array, "n #batch"]
+    offset: Float[Array, "n batch"] | None
 
-    def _groups(self, x: Array) -> Iterator[tuple[Array, ...]]:
-        """Q_ik, P_ik/s_k, t_k and ln s_k, for each k."""
-        t, s = dot(x, self.Q), dot(x, self.P)
-        for Q, P, t_k, inverse, ln_s in zip(
-            entries(self.Q, 1), entries(self.P, 1), entries(t), entries(1 / s), entries(log(s)), strict=True
-        ):
-            yield Q, P * inverse, t_k, ln_s
+    def _sums(self, x: Array) -> tuple[Array, Array]:
+        return contract("ik,ib->kb", self.Q, x), contract("ikb,ib->kb", self.P, x)
 
     def ln_gamma(self, x: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
-        return self.offset - add(Q * ln_s + share * t for Q, share, t, ln_s in self._groups(x))
+        t, s = self._sums(x)
+        varying = -contract("ik,kb->ib", self.Q, log(s)) - contract("ikb,kb->ib", self.P, t * (1 / s))
+        return varying if self.offset is None else varying + self.offset
 
     def slopes(self, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
-        return 1 + add(share[:, None] * (share * t - Q) - Q[:, None] * share for Q, share, t, _ in self._groups(x))
+        t, s = self._sums(x)
+        groups = zip(entries(self.Q[:, :, None], 1), entries(self.P, 1), entries(t), entries(1 / s), strict=True)
+        shares = ((Q, P * inverse, t) for Q, P, t, inverse in groups)
+        return 1 + add(share[:, None] * (share * t - Q) - Q[:, None] * share for Q, share, t in shares)
 
 
 def _molecules(mixture: MixtureData, table: str) -> list[tuple[Subgroup, ...]]:

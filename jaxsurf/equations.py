@@ -1,0 +1,39 @@
+"""Every equation as a pure function of arrays, in SI units, with components on the last axis.
+
+They check nothing. For looked-up properties, statuses and chunking, use the models.
+"""
+
+from ._models.butler import butler, molar_area
+from ._models.connors_wright import connors_wright
+from ._models.di_nicola import di_nicola
+from ._models.eberhart import eberhart
+from ._models.fu_li_wang import fu_li_wang
+from ._models.ideal_surface import ideal_surface
+from ._models.jouyban_acree import jouyban_acree
+from ._models.li_wang import li_wang
+from ._models.linear import linear
+from ._models.power_rule import power_rule
+from ._models.redlich_kister import redlich_kister
+from ._models.slope_constrained import slope_constrained
+from ._models.wsd import wsd
+from ._thermodynamics.nrtl import nrtl
+from ._thermodynamics.unifac import unifac
+
+__all__ = [
+    "butler",
+    "connors_wright",
+    "di_nicola",
+    "eberhart",
+    "fu_li_wang",
+    "ideal_surface",
+    "jouyban_acree",
+    "li_wang",
+    "linear",
+    "molar_area",
+    "nrtl",
+    "power_rule",
+    "redlich_kister",
+    "slope_constrained",
+    "unifac",
+    "wsd",
+]
