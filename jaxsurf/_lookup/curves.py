@@ -76,7 +76,8 @@ def follow(
         if not (np.isfinite(values).all() and (values.real > 0).all() and not values.imag.any()):
             continue
         fit = fit_correlation(T, values.real, T_end=T_end, source=source, measured=measured)
-        error = np.abs(evaluate(fit, T) / values.real - 1).max()
+        with np.errstate(over="ignore"):  # Some sources diverge at the top of their range.
+            error = np.abs(evaluate(fit, T) / values.real - 1).max()
         if error < _TOLERANCE:
             return fit
         fits.append((error, fit))

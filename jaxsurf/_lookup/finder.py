@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .. import _cache
 from .._components import Component
 from .._errors import InputError, JaxsurfWarning
-from . import abbreviations, groups, library, names, overrides, properties, records, shipped
+from . import abbreviations, groups, library, names, overrides, properties, records, response, shipped
 from .identity import Identity
 
 
@@ -22,11 +22,6 @@ class _Found(NamedTuple):
 
 def _with_responses(liquid: Component) -> Component:
     """Add the expansivity and compressibility where they are missing and can be had."""
-    try:
-        from . import response
-    except ImportError:  # TEMPORARY
-        return liquid
-
     missing = [name for name in ("expansivity", "compressibility") if getattr(liquid, name) is None]
     return dataclasses.replace(liquid, **{name: getattr(response, name)(liquid) for name in missing})
 

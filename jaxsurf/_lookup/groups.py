@@ -54,8 +54,10 @@ def subgroups(table: str, counts: Mapping[int, float]) -> tuple[Subgroup, ...]:
 @functools.cache
 def _fragment(smiles: str, model: str) -> dict[int, int]:
     import ugropy
+    from rdkit import rdBase
 
-    return getattr(ugropy, model).get_groups(smiles, "smiles").subgroups_num
+    with rdBase.BlockLogs():
+        return getattr(ugropy, model).get_groups(smiles, "smiles").subgroups_num
 
 
 def assign(cas: str | None, smiles: str | None) -> dict[str, tuple[Subgroup, ...]]:

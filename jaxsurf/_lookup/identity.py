@@ -49,7 +49,7 @@ class Identity:
 
 @functools.cache
 def common_database() -> Any:
-    """The 5,000 common compounds of `chemicals`. The instance is our own, so answers do not depend on earlier searches."""
+    """The 5,000 common compounds of `chemicals`. Ours alone, so that answers do not depend on earlier searches."""
     from chemicals.identifiers import ChemicalMetadataDB
 
     return ChemicalMetadataDB(main_db=None)

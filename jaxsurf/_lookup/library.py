@@ -13,7 +13,9 @@ from . import curves
 # The libraries' own structure-based predictions. Ours are closer, and exist for every structure.
 _PREDICTIONS = {"JOBACK", "WILSON_JASPERSON", "FEDORS"}
 # Handbooks that mix measured and estimated values without saying which is which.
-_COMPILATIONS = {"YAWS", "PINAMARTINES", "PSRK", "ACENTRIC_DEFINITION"}
+COMPILATIONS = {"YAWS", "PINAMARTINES", "PSRK", "ACENTRIC_DEFINITION"}
+# Tables whose melting and boiling points are often mixed up, or taken at a reduced pressure.
+UNCHECKED = {"COMMON_CHEMISTRY", "WEBBOOK", "WIKIDATA", "YAWS"}
 
 REFERENCE_QUALITY = {
     "IAPWS_SIGMA": "IAPWS",
@@ -39,19 +41,16 @@ _MEASURED = REFERENCE_QUALITY | {
 LOWEST_REDUCED_T = 0.2
 
 
-def constants(cas: str | None) -> tuple[dict[str, float], set[str]]:
-    """The tabulated constants of a compound, and the names of those that may be estimates."""
+def constants(cas: str | None) -> dict[str, tuple[float, str]]:
+    """The tabulated constants of a compound, each with the name of its table."""
     import chemicals
 
-    values, doubtful = {}, set()
+    found = {}
     for name in ("Tc", "Pc", "Vc", "omega", "Tb", "Tm") if cas else ():
         method = next((m for m in getattr(chemicals, f"{name}_methods")(cas) if m not in _PREDICTIONS), None)
         if method is not None:
-            values[name] = float(getattr(chemicals, name)(cas, method=method))
-            doubtful |= {name} if method in _COMPILATIONS else set()
-    if "Tc" not in values or "Pc" not in values:
-        values.pop("omega", None)  # It was derived from critical constants that we do not use.
-    return values, doubtful & values.keys()
+            found[name] = float(getattr(chemicals, name)(cas, method=method)), method
+    return found
 
 
 def room_density(cas: str | None) -> float | None:

@@ -17,7 +17,7 @@ class Mixture(MixtureData):
 
     @classmethod
     def from_names(cls, *names: str | Component | Iterable[str | Component]) -> Self:
-        """Look up names, CAS numbers or `smiles:...`, given one by one or as a list. A `Component` is taken as it is."""
+        """Look up names, CAS numbers or `smiles:...`, one by one or as a list. A `Component` is taken as it is."""
         only = names[0] if len(names) == 1 else None
         entries: list = list(only if isinstance(only, Iterable) and not isinstance(only, str | bytes) else names)
         check_component_count(len(entries))

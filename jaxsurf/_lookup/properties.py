@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +19,8 @@ REFERENCE_ERROR, HANDBOOK_ERROR = 0.005, 0.02
 _DENSITY_TOLERANCE = 0.08
 # d ln σ / d ln(1 - T/Tc) is near 1.2. A fit far outside these limits rests on too few or wrong points.
 _EXPONENT_LIMITS = (0.3, 3.0)
+# |ln(tabulated σ / estimate)| beyond which the table has a misprint, as for indene and diphenyl ether.
+_ABSURD = 0.35
 
 
 @dataclass
@@ -45,10 +48,32 @@ class Liquid:
     def __init__(self, identity: Identity, parameters: Parameters) -> None:
         self.identity, self.parameters = identity, parameters
         self.structure = fragments.structure(identity.smiles)
-        self.tabulated, self.doubtful = library.constants(identity.cas)
-        if not estimates.consistent(self.tabulated):
-            wrong = ("Tc", "Pc", "Vc", "omega") if "Tc" in self.doubtful and "Tb" not in self.doubtful else ("Tb",)
-            self.tabulated = {name: value for name, value in self.tabulated.items() if name not in wrong}
+        found = library.constants(identity.cas)
+        self.listed = {name: value for name, (value, _) in found.items()}
+        self.tables = {name: table for name, (_, table) in found.items()}
+
+    def is_measured(self, name: str) -> bool:
+        """Whether a constant comes from a table of evaluated measurements."""
+        unchecked = library.UNCHECKED if name in ("Tb", "Tm") else set()
+        return name in self.tables and self.tables[name] not in library.COMPILATIONS | unchecked
+
+    @functools.cached_property
+    def tabulated(self) -> dict[str, float]:
+        """The listed constants, without those that contradict the others or the structure."""
+        values, wrong = self.listed, set()
+        if "Tb" in values and not self.is_measured("Tb") and not self.is_measured("Tc"):
+            expected, error = self.estimate("Tb", {})
+            wrong |= {"Tb"} if abs(np.log(values["Tb"] / expected)) > max(0.06, 3 * error) else set()
+        if not wrong and not estimates.consistent(values):
+            wrong |= {"Tb"} if self.is_measured("Tc") else {"Tc"}
+        if "Tc" in wrong or ("Tb" in wrong and self.tables["Tb"] == self.tables.get("Tc")):
+            wrong |= {"Tc", "Pc", "Vc"}
+        if not {"Tc", "Pc"} <= values.keys() - wrong or ("Tb" in wrong and not self.is_measured("omega")):
+            wrong |= {"omega"}  # It was derived from constants that we do not use.
+        Tm, Tb = values.get("Tm", 0), values.get("Tb", np.inf)
+        if (Tm > Tb - 15 and not self.is_measured("Tm")) or (Tm > 300 and abs(Tm - Tb) < 3):
+            wrong |= {"Tm"}
+        return {name: value for name, value in values.items() if name not in wrong}
 
     def estimate(self, target: str, known: estimates.Known) -> tuple[float, float]:
         return estimates.predict(target, self.structure, known, self.parameters.regressions)
@@ -59,9 +84,8 @@ class Liquid:
 
     @property
     def estimated(self) -> tuple[str, ...]:
-        return tuple(
-            name for name in ("Tc", "Pc", "omega", "Tb") if name in self.doubtful or name not in self.tabulated
-        )
+        measured = {name for name in self.tabulated if self.tables[name] not in library.COMPILATIONS}
+        return tuple(name for name in ("Tc", "Pc", "omega", "Tb") if name not in measured)
 
     @property
     def known(self) -> dict[str, float]:
@@ -85,7 +109,7 @@ class Liquid:
 
     @property
     def handbook_volume(self) -> float | None:
-        """The molar volume at 20 °C from a handbook density, unless the compound is known to be a solid or gas there."""
+        """The molar volume at 20 °C from a handbook density, unless the compound is a solid or gas there."""
         density = library.room_density(self.identity.cas)
         liquid = self.constants.get("Tm", 0) < estimates.ROOM_T + 10 and self.constants["Tb"] > estimates.ROOM_T
         return self.identity.molar_mass / density if density and liquid else None
@@ -96,37 +120,70 @@ class Liquid:
             return estimates.volume_through(handbook, self.constants, "Rackett's equation through one handbook density")
         return estimates.volume_through(value, self.constants, "regression on the structure")
 
+    def unfitted_volume(self) -> Correlation:
+        """The libraries' correlation, unless there is none, or a handbook density and the structure both refute it."""
+        volume, handbook = self.library_volume, self.handbook_volume
+        if volume is None:
+            return self.estimated_volume()
+        if handbook and not library.is_reference(volume):
+            wrong = abs(curves.evaluate(volume, estimates.ROOM_T) / handbook - 1) > _DENSITY_TOLERANCE
+            if wrong and abs(self.estimate("volume", self.constants)[0] / handbook - 1) < _DENSITY_TOLERANCE / 2:
+                return self.estimated_volume()
+        return volume
+
     @functools.cached_property
     def molar_volume(self) -> Correlation:
         if fit := self._fit("molar_volume").get("correlation"):
             return records.correlation_from_json(fit)
-        return self.library_volume or self.estimated_volume()
+        return self.unfitted_volume()
 
     @functools.cached_property
     def library_sigma(self) -> Correlation | None:
+        """The libraries' correlation, smoothed if its slope is impossible somewhere."""
         sigma = self._from_library("sigma")
-        if sigma is None or library.is_reference(sigma):
+        if sigma is None or library.is_reference(sigma) or _falls_normally(sigma):
             return sigma
-        T = np.array([sigma.T_min, min(sigma.T_max, (sigma.T_min + sigma.T_end) / 2)])
-        exponent = np.diff(np.log(curves.evaluate(sigma, T)))[0] / np.diff(np.log1p(-T / sigma.T_end))[0]
-        if _EXPONENT_LIMITS[0] < exponent < _EXPONENT_LIMITS[1] or T.mean() > 0.9 * self.constants["Tc"]:
-            return sigma
-        value = curves.evaluate(sigma, T.mean()) / estimates.sigma_shape(T.mean(), self.constants, 1.0)
-        return estimates.sigma_through(float(value), 1.0, self.constants, f"a usual slope through {sigma.source}")
+        T = np.linspace(sigma.T_min, sigma.T_max, 20)
+        values = curves.evaluate(sigma, T)
+        source = f"a power law through the {sigma.source}"
+        smooth = curves.fit_correlation(T, values, T_end=sigma.T_end, source=source, measured=True, terms=2)
+        if _falls_normally(smooth) or sigma.T_max > 0.9 * self.constants["Tc"]:
+            return smooth
+        value = np.median(values / estimates.sigma_shape(T, self.constants, 1.0))
+        return estimates.sigma_through(float(value), 1.0, self.constants, f"a usual slope through the {sigma.source}")
 
     def estimated_sigma(self) -> tuple[Correlation, float]:
         known = self.known
         (value, error), (bend, _) = self.estimate("sigma", known), self.estimate("bend", known)
         return estimates.sigma_through(value, bend, known, "regression on the structure"), error
 
+    def unfitted_sigma(self) -> tuple[Correlation, float]:
+        """The libraries' correlation, or the estimate if there is none or it is absurd for an organic liquid."""
+        sigma = self.library_sigma
+        if sigma and library.is_reference(sigma):
+            return sigma, REFERENCE_ERROR
+        estimate, error = self.estimated_sigma()
+        if sigma is None:
+            return estimate, error
+        T = max(sigma.T_min, min(estimates.reference_T(self.constants), sigma.T_max))
+        gap = abs(float(np.log(curves.evaluate(sigma, T) / curves.evaluate(estimate, T))))
+        if gap > max(_ABSURD, 5 * error) and T < 400 and re.match(r"C\d", self.identity.formula):
+            return estimate, error
+        return sigma, max(HANDBOOK_ERROR, min(gap / 2, error))
+
     def sigma(self) -> tuple[Correlation, float]:
         """The surface tension and its relative standard error."""
         fit = self._fit("sigma")
         if "correlation" in fit:
             return records.correlation_from_json(fit["correlation"]), fit["error"]
-        if sigma := self.library_sigma:
-            return sigma, fit.get("error", REFERENCE_ERROR if library.is_reference(sigma) else HANDBOOK_ERROR)
-        return self.estimated_sigma()
+        sigma, error = self.unfitted_sigma()
+        return sigma, fit.get("error", error)
+
+
+def _falls_normally(sigma: Correlation) -> bool:
+    T = np.linspace(sigma.T_min - 1, max(sigma.T_min, min(sigma.T_max + 1, 0.9 * sigma.T_end)), 40)
+    exponents = np.diff(np.log(curves.evaluate(sigma, T))) / np.diff(np.log1p(-T / sigma.T_end))
+    return bool(_EXPONENT_LIMITS[0] < exponents.min() and exponents.max() < _EXPONENT_LIMITS[1])
 
 
 def papers(liquid: Component, name: str) -> list[str]:

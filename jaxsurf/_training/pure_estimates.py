@@ -1,16 +1,17 @@
 """Train the regressions that estimate the properties of unmeasured liquids from their structure."""
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._components import Correlation
 from .._errors import ComponentError
 from .._lookup import curves, estimates, identity, library
+from .._lookup.identity import Identity
 from .._lookup.properties import Liquid, Parameters
 from . import pure_regression
+from .pure_pooling import Paper
 from .pure_regression import Trained
 
 # The cost of training grows with the cube of the number of compounds.
@@ -35,23 +36,27 @@ def library_liquids(kind: str, parameters: Parameters) -> list[Liquid]:
     return [Liquid(molecule, parameters) for molecule in found.values()]
 
 
-def fit(target: str, examples: Sequence[Example], seed: int, tunable: int | None = None) -> Trained:
+def fit(target: str, examples: Sequence[Example], seed: int) -> Trained:
     inputs = np.array([estimates.inputs(target, e.liquid.structure, e.known) for e in examples])
     targets = np.log([e.value / estimates.scale(target, e.liquid.structure, e.known) for e in examples])
-    return pure_regression.train(inputs, targets, seed, tunable)
+    return pure_regression.train(inputs, targets, seed)
 
 
 def mean_error(target: str, examples: Sequence[Example], trained: Trained) -> dict[str, float]:
     """The errors of the compounds when each is left out."""
     scales = np.array([estimates.scale(target, e.liquid.structure, e.known) for e in examples])
     errors = 100 * np.abs(scales * np.exp(trained.left_out) / [e.value for e in examples] - 1)
-    return {"compounds": len(errors), "mean_%": round(errors.mean(), 2), "median_%": round(np.median(errors), 2)}
+    return {
+        "compounds": len(errors),
+        "mean_%": round(float(errors.mean()), 2),
+        "median_%": round(float(np.median(errors)), 2),
+    }
 
 
 def _constant_examples(target: str, liquids: Iterable[Liquid]) -> list[Example]:
     needed = {"Tb": {"Tb"}, "Tc": {"Tb", "Tc"}, "Pc": {"Tb", "Tc", "Pc"}}[target]
-    measured = (one for one in liquids if needed <= one.tabulated.keys() - one.doubtful)
-    return [Example(one, one.tabulated, one.tabulated[target]) for one in measured]
+    measured = (one for one in liquids if all(map(one.is_measured, needed)) and estimates.consistent(one.listed))
+    return [Example(one, one.listed, one.listed[target]) for one in measured]
 
 
 def _volume_examples(liquids: Iterable[Liquid]) -> list[Example]:
@@ -66,11 +71,11 @@ def _volume_examples(liquids: Iterable[Liquid]) -> list[Example]:
 
 
 def train_constants(parameters: Parameters, seed: int) -> dict[str, dict[str, float]]:
-    """Add the regressions of Tb, Tc, Pc and the volume to `parameters`, from the libraries' data. Returns their errors."""
+    """Add the regressions of Tb, Tc, Pc and the volume to `parameters`, from the libraries' data. Returns errors."""
     liquids = library_liquids("constants", parameters)
     # Where a sample must do, it takes the rare elements and the well-studied compounds first.
     np.random.default_rng(seed).shuffle(liquids)  # type: ignore[arg-type]
-    liquids.sort(key=lambda one: ("Tc" in one.estimated, not {"P", "S", "F", "B", "I"} & set(one.identity.formula)))
+    liquids.sort(key=lambda one: (not one.is_measured("Tc"), not {"P", "S", "F", "B", "I"} & set(one.identity.formula)))
     report = {}
     for target in ("Tb", "Tc", "Pc", "volume"):
         examples = _volume_examples(liquids) if target == "volume" else _constant_examples(target, liquids)
@@ -80,7 +85,7 @@ def train_constants(parameters: Parameters, seed: int) -> dict[str, dict[str, fl
     return report
 
 
-def bend_examples(liquids: Iterable[Liquid]) -> list[Example]:
+def _bend_examples(liquids: Iterable[Liquid]) -> list[Example]:
     """The departure of σ(T) from the critical power law, for liquids measured over at least 25 K."""
     examples = []
     for liquid in liquids:
@@ -94,16 +99,31 @@ def bend_examples(liquids: Iterable[Liquid]) -> list[Example]:
     return examples
 
 
-def sigma_example(liquid: Liquid, T: np.ndarray, sigma: np.ndarray) -> list[Example]:
-    """The surface tension at the reference temperature from values at T, or nothing if they are too near Tc."""
-    known = liquid.known
-    usable = T < 0.85 * known["Tc"]
-    if not usable.any():
-        return []
-    shape = estimates.sigma_shape(T[usable], known, liquid.estimate("bend", known)[0])
-    return [Example(liquid, known, float(np.median(sigma[usable] / shape)))]
+def _sigma_example(liquid: Liquid, papers: Sequence[Paper]) -> list[Example]:
+    """σ at the reference temperature, as the median of the library and each paper; nothing if all is too near Tc."""
+    known, sigma = liquid.known, liquid.library_sigma
+    sets = [(paper.T, paper.values) for paper in papers]
+    if sigma is not None:
+        T = np.clip([estimates.reference_T(known)], sigma.T_min, sigma.T_max)
+        sets.append((T, curves.evaluate(sigma, T)))
+    bend = liquid.estimate("bend", known)[0]
+    values = [
+        np.median(measured[usable] / estimates.sigma_shape(T[usable], known, bend))
+        for T, measured in sets
+        if (usable := 0.85 * known["Tc"] > T).any()
+    ]
+    return [Example(liquid, known, float(np.median(values)))] if values else []
 
 
-def library_sigma_example(liquid: Liquid, sigma: Correlation) -> list[Example]:
-    T = np.clip([estimates.reference_T(liquid.constants)], sigma.T_min, sigma.T_max)
-    return sigma_example(liquid, T, curves.evaluate(sigma, T))
+def train_sigma(
+    parameters: Parameters, papers: Mapping[Identity, Sequence[Paper]], seed: int
+) -> tuple[list[Example], Trained]:
+    """Add the regressions of σ and of its temperature dependence to `parameters`."""
+    liquids = {one.identity.inchikey: one for one in library_liquids("sigma", parameters)}
+    parameters.regressions["bend"] = fit("bend", _bend_examples(liquids.values()), seed).regression
+    liquids |= {molecule.inchikey: Liquid(molecule, parameters) for molecule in papers}
+    measured = {molecule.inchikey: sets for molecule, sets in papers.items()}
+    examples = [e for key, liquid in liquids.items() for e in _sigma_example(liquid, measured.get(key, []))]
+    trained = fit("sigma", examples, seed)
+    parameters.regressions["sigma"] = trained.regression
+    return examples, trained

@@ -4,6 +4,7 @@ ln(value / prior) is a smooth function of T with a Gaussian-process prior, plus 
 The papers' errors and the prior's own have Student's t tails, so a wrong set or a wrong prior is outvoted.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -38,17 +39,23 @@ class Prior(NamedTuple):
 
 
 class Pooled(NamedTuple):
-    """The pooled property as a function of T, its relative standard error amid the data, and the papers' weights."""
+    """The pooled property as a function of T, and its relative standard error amid the data."""
 
     value: Callable[[np.ndarray], np.ndarray]
     error: float
-    weights: Float[np.ndarray, " papers"]
+
+
+def _bins(count: int) -> list[slice]:
+    """Both ends, which keep the range, and runs of the points in between."""
+    inner = np.unique(np.linspace(1, max(count - 1, 1), _POINTS_PER_PAPER - 1).round().astype(int))
+    edges = np.unique([0, *inner, count])
+    return [slice(low, high) for low, high in itertools.pairwise(edges)]
 
 
 def thinned(paper: Paper) -> Paper:
     """At most a few points that stand for the paper, so that a long table weighs little more than a short one."""
     order = np.lexsort((paper.values, paper.T))
-    bins = np.array_split(order, min(len(order), _POINTS_PER_PAPER))
+    bins = [order[rows] for rows in _bins(len(order))]
     T, logs = (np.array([np.median(column[rows]) for rows in bins]) for column in (paper.T, np.log(paper.values)))
     return paper._replace(T=T, values=np.exp(logs))
 
@@ -89,20 +96,9 @@ def pool(papers: Sequence[Paper], prior: Prior) -> Pooled:
 
     middle = np.array([np.clip(298.15, T.min(), T.max())])
     error = np.sqrt(covariance(middle, middle) - covariance(middle, T) @ inverse @ covariance(T, middle)).item()
-    return Pooled(
-        lambda at: curves.evaluate(prior.correlation, at) * np.exp(covariance(at, T) @ alpha),
-        error,
-        (expected / used)[:-1],
-    )
+    return Pooled(lambda at: curves.evaluate(prior.correlation, at) * np.exp(covariance(at, T) @ alpha), error)
 
 
 def deviation(paper: Paper, value: Callable[[np.ndarray], np.ndarray]) -> float:
     """The mean of |calculated / measured - 1| over a paper."""
     return float(np.abs(value(paper.T) / paper.values - 1).mean())
-
-
-def left_out_errors(papers: Sequence[Paper], prior: Prior) -> Float[np.ndarray, " papers"]:
-    """How well each of two or more papers is predicted by the others."""
-    return np.array(
-        [deviation(paper, pool([*papers[:i], *papers[i + 1 :]], prior).value) for i, paper in enumerate(papers)]
-    )

@@ -71,10 +71,8 @@ def _error_table(gaps: np.ndarray, residuals: np.ndarray) -> Float[np.ndarray, "
     return np.array([[*where, 3 * where[-1]], [*errors, 2 * errors[-1]]])
 
 
-def train(
-    inputs: Float[np.ndarray, "n d"], targets: Float[np.ndarray, " n"], seed: int, tunable: int | None = None
-) -> Trained:
-    """Fit all points. The length scales are tuned on a sample of the first `tunable` ones, by default of all."""
+def train(inputs: Float[np.ndarray, "n d"], targets: Float[np.ndarray, " n"], seed: int) -> Trained:
+    """Fit all points. The length scales are tuned on a seeded sample of them."""
     sparse = (inputs == 0).any(0)
     size = np.sqrt((inputs**2).sum(0) / np.maximum((inputs != 0).sum(0), 1))
     spread = np.maximum(np.where(sparse, size, inputs.std(0)), 1e-3)
@@ -82,7 +80,7 @@ def train(
     origin = np.where(sparse, 0, inputs.mean(0))
     X, y = (inputs - origin) / spread, (targets - targets.mean()) / targets.std()
     start = np.log([*np.full(X.shape[1], 6.0), 1.0, 0.1, 0.02])
-    sample = np.random.default_rng(seed).permutation(tunable or len(y))[:_TUNING_SIZE]
+    sample = np.random.default_rng(seed).permutation(len(y))[:_TUNING_SIZE]
     sample = sample[_solve(start, X[sample], y[sample])[0] != 0]
     options = {"maxiter": _TUNING_STEPS}
     theta = minimize(_evidence, start, (start, X[sample], y[sample]), "L-BFGS-B", jac=True, options=options).x
