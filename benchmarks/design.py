@@ -32,7 +32,8 @@ MIXTURES = {
 TARGET_TOLERANCE = 1e-5  # N/m
 ROUNDING = 1e-12
 COST_ROUNDING = 1e-6  # relative
-GRID = 300
+GRID = 180
+BATCH = 16384  # The most points that are solved in small blocks, which saves compiling for large ones.
 
 
 class Case(NamedTuple):
@@ -50,7 +51,9 @@ class Case(NamedTuple):
         return self.mixture.mole_fractions(fractions) if self.basis == "mass" else fractions
 
     def sigma(self, fractions: np.ndarray) -> np.ndarray:
-        return js.sweep(self.model, self.mole_fractions(fractions), self.T).sigma
+        x = self.mole_fractions(fractions)
+        parts = [js.sweep(self.model, x[i : i + BATCH], self.T).sigma for i in range(0, len(x), BATCH)]
+        return np.concatenate([np.empty(0), *parts])
 
     def stable(self, fractions: np.ndarray) -> np.ndarray:
         judge = stability_model(self.model, self.mixture)
@@ -62,9 +65,9 @@ def random_case(rng: np.random.Generator, names: tuple[str, ...], model: str) ->
     basis, cost = str(rng.choice(["mole", "mass"])), np.exp(rng.uniform(-3, 1, n))
     case = Case(mixture, js.model(model, mixture), rng.uniform(288, 323), basis, np.empty(0), cost, 0.0)
     points = rng.dirichlet(np.ones(n), 32)
-    if rng.random() < 0.4:  # Traces in the last component, which is water where there is any.
-        points[:, :-1] *= 10 ** rng.uniform(-5, -1, (32, 1))
-        points[:, -1] = 1 - points[:, :-1].sum(axis=1)
+    traces = slice(0 if rng.random() < 0.4 else 16, None)  # In the last component: water, where there is any.
+    points[traces, :-1] *= 10 ** rng.uniform(-5, -1, (32, 1))[traces]
+    points[:, -1] = 1 - points[:, :-1].sum(axis=1)
     point = points[case.stable(points)][0]
     low = np.where(rng.random(n) < 0.4, point * rng.random(n), 0)
     high = np.where(rng.random(n) < 0.4, point + (1 - point) * rng.random(n) ** 2, 1)
@@ -92,6 +95,9 @@ def grid_best(case: Case, steps: int = GRID) -> float:
     a, b = np.concatenate(below), np.concatenate(above)
     if not len(a):
         return np.inf
+    cheapest = np.argsort(a @ case.cost)
+    cheapest = cheapest[case.stable(a[cheapest]) | case.stable(b[cheapest])][:32]
+    a, b = a[cheapest], b[cheapest]
     for _ in range(30):
         middle = (a + b) / 2
         low = (case.sigma(middle) < case.target)[:, None]

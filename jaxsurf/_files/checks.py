@@ -7,6 +7,8 @@ import numpy as np
 from .._constants import FRACTION_SUM_TOLERANCE
 from .units import LARGEST_SIGMA
 
+_COLDEST = 2.0  # K. This also catches 1,200 K, whose comma is read as a decimal mark.
+
 
 def normalised(fractions: np.ndarray) -> np.ndarray:
     """Each row divided by its sum. A row that is off only by floating-point rounding keeps its digits."""
@@ -37,7 +39,7 @@ def row_problems(
     flag((fractions < 0).any(axis=1), lambda row: f"the fraction {np.nanmin(fractions[row]):g} is negative")
     flag(np.abs(total - 1) > FRACTION_SUM_TOLERANCE, lambda row: f"the fractions sum to {total[row]:.6g}, not to 1")
     flag(~np.isfinite(T), lambda _: "the temperature is missing")
-    flag(T <= 0, lambda row: f"the temperature {T[row]:g} K is not above absolute zero; it may be in °C")
+    flag(T < _COLDEST, lambda row: f"the temperature {T[row]:g} K is too low for any liquid; it may be in °C")
     tensions = np.column_stack([sigma, uncertainty, pure_sigma])
     flag((tensions < 0).any(axis=1), lambda _: "a surface tension or its uncertainty is negative")
     flag(

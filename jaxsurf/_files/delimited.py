@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from .._errors import FileError
 from . import limits
+from .cells import quoted
 from .layout import SEARCHED_ROWS, Row, find_header
 from .options import Options
 
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ("cp1252", "cp1253", "cp1251", "cp1250", "gb18030", "cp932", "cp949", "cp950", "cp437", "mac_roman")
+_GARBLED = re.compile("[\x80-\u02ff\u2010-\u2122]{4}")  # Another script, seen through a Western code page.
 _WIDE_GAPS = "  "
 _SEPARATORS = (",", ";", "\t", "|", _WIDE_GAPS, " ")
 _SAMPLE = 40_000
@@ -53,20 +55,27 @@ def _decode(data: bytes, options: Options, notes: list[str]) -> str:
         notes.append(f"row {row} has bytes that are not UTF-8 ({damaged} in the file); they were read as \ufffd")
         return text
     encoding = _code_page(data, options)
-    notes.append(f"the text is not UTF-8, and was read as {encoding}; --encoding names another")
-    return data.decode(encoding)
+    text = data.decode(encoding)
+    example = quoted(next(word for word in re.split(r"[,;\t\r\n]", text) if not word.isascii()))
+    notes.append(f"the text is not UTF-8, and was read as {encoding}, as in {example}; --encoding names another")
+    return text
 
 
 def _code_page(data: bytes, options: Options) -> str:
     """Statistics alone cannot tell code pages apart in a table of numbers, so the header has the first word."""
     import charset_normalizer
 
-    guesses = [match.encoding for match in charset_normalizer.from_bytes(data[:_SAMPLE])][:2]
+    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", data[:4000]) or [data[:_SAMPLE]])
+    guesses = [match.encoding for match in charset_normalizer.from_bytes(words, cp_isolation=list(_CODE_PAGES))]
     scores = {}
-    for encoding in dict.fromkeys((*_CODE_PAGES, *guesses, "latin-1")):
+    for encoding in dict.fromkeys(("cp1252", *guesses, *_CODE_PAGES, "latin-1")):
         with contextlib.suppress(UnicodeError):
             sample = data.decode(encoding)[:_SAMPLE]
-            scores[encoding] = (_separator(sample, options)[0], bool(re.search("°[CF]", sample)))
+            scores[encoding] = (
+                _separator(sample, options)[0],
+                bool(re.search("°[CF]", sample)),
+                not _GARBLED.search(sample),
+            )
     return max(scores, key=scores.__getitem__)
 
 

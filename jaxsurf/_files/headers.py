@@ -124,7 +124,7 @@ def stated_temperature(text: str) -> tuple[float, str] | None:
 
 def _component(text: str) -> Heading | None:
     if text.lower() in _BY_PART:
-        return Heading("component", _BY_PART[text.lower()])
+        return Heading("component", _BY_PART[text.lower()], weak=True)
     match = _COMPONENT.fullmatch(text)
     if not match:
         return None

@@ -1,6 +1,8 @@
 """The rows under a header, apart from titles, comments and footnotes, with a record of what is wrong with each."""
 
+import contextlib
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from .layout import NAME_ROLES, Header, Row, find_header, no_header, refers_to, 
 from .options import Options
 
 _LISTED = 5
+_PLAIN = re.compile(r"[-+.0-9eE]*")
 
 
 class Numbers(NamedTuple):
@@ -72,8 +75,14 @@ class Sheet:
 
     def read(self, j: int, unit_of: Callable[[str], str]) -> Numbers:
         """The numbers of a column. Text that is neither a number nor a placeholder is a problem of its row."""
+        column = [texts[j] for texts in self.cells]
+        if _PLAIN.fullmatch("".join(column)):  # The usual case, and many times quicker.
+            with contextlib.suppress(ValueError):
+                value = np.array([float(text or "nan") for text in column])
+                if not np.isinf(value).any():
+                    return Numbers(value, np.full(len(value), ""), np.full(len(value), np.nan))
         distinct: dict[str, int] = {}
-        codes = np.array([distinct.setdefault(texts[j], len(distinct)) for texts in self.cells])
+        codes = np.array([distinct.setdefault(text, len(distinct)) for text in column])
         parsed = Cell(*zip(*(parse_cell(text, unit_of) for text in distinct), strict=True))
         value, unit, plus_minus, valid = (np.array(part)[codes] for part in parsed)
         self.flag(~valid, lambda row: self._not_a_number(row, j))

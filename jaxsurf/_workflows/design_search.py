@@ -66,7 +66,7 @@ def scan(surface: Surface, target: float, region: Region) -> tuple[Points, np.nd
 
 def all_roots(surface: Surface, target: float, points: Points, sigma: np.ndarray) -> Points:
     """The roots on a scanned line, stable or not, with the places where σ only touches the target."""
-    touching = [i for i in _approaches(sigma - target) if abs(sigma[i] - target) <= CLOSE_ENOUGH]
+    touching = [i for i in _approaches(sigma - target) if abs(sigma[i] - target) <= EXACT]
     found = np.concatenate([roots(surface, target, points[None], sigma[None]), points[touching]])
     found = found[np.argsort(found @ (points[0] - points[-1]))[::-1]]
     # Neighbours between which σ does not move are one solution.

@@ -123,6 +123,19 @@ def test_refusals(parse, content, message):
         parse(content, components=PAIR)
 
 
+@pytest.mark.parametrize(("remark", "encoding"), [("mesuré à Besançon", "cp1252"), ("повторное измерение", "cp1251")])
+def test_a_code_page_that_only_the_remarks_reveal(parse, remark, encoding):
+    table = parse(f"x1,T_K,note\n0.1,300,{remark}".encode(encoding), components=PAIR)
+    assert table.column("note") == (remark,)
+    assert remark in table.notes[0]
+
+
+def test_a_code_page_that_nothing_reveals_is_noted_and_can_be_named(parse):
+    content = "x1,T_K,note\n0.1,300,重复".encode("gbk")
+    assert "--encoding" in parse(content, components=PAIR).notes[0]
+    assert parse(content, components=PAIR, encoding="gbk").column("note") == ("重复",)
+
+
 def test_fractions_that_do_not_sum_to_one(parse):
     head = "x(p),x(q),x(r),T_K\n"
     assert_allclose(parse(head + "0.333,0.333,0.333,300").fractions, [[1 / 3] * 3], rtol=1e-15)

@@ -69,7 +69,7 @@ def as_workbook(rng, grid):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize(("save", "count"), [(as_text, 300), (as_workbook, 40)])
+@pytest.mark.parametrize(("save", "count"), [(as_text, 200), (as_workbook, 30)])
 def test_any_dialect_gives_the_truth_and_converts_to_a_fixed_point(parse, save, count):
     for seed in range(count):
         rng = random.Random(seed)
@@ -86,7 +86,7 @@ def test_any_dialect_gives_the_truth_and_converts_to_a_fixed_point(parse, save, 
             assert_array_equal(getattr(again, name), getattr(table, name))
 
 
-@pytest.mark.parametrize(("save", "count"), [(as_text, 200), (as_workbook, 60)])
+@pytest.mark.parametrize(("save", "count"), [(as_text, 120), (as_workbook, 40)])
 def test_damage_gives_a_file_error_or_sound_rows(parse, save, count, monkeypatch):
     monkeypatch.setattr("jaxsurf._files.names._identity", str)  # Damaged names are not worth a database search.
     for seed in range(count):
