@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from .._workflows.tabulate import Results
 
 HELP = "the surface tension of a mixture, or of every row of a file"
-EXAMPLES = """examples:
-  jaxsurf predict ethanol water --x 0.1 0.9 -T 298.15
-  jaxsurf predict MEG water --w 0.8 -T 25C 50C 75C
-  jaxsurf predict acetone 67-56-1 smiles:CCCO --x 0.2 0.3 0.5 -T 300 --model butler --option gibbs=dortmund
-  jaxsurf predict ethanol water --x 0.1 --x 0.2 --x 0.3 -T 25C --params fit.json
-  jaxsurf predict --input points.csv --format csv > predicted.csv"""
+EXAMPLES = """
+jaxsurf predict ethanol water --x 0.1 0.9 -T 298.15
+jaxsurf predict MEG water --w 0.8 -T 25C 50C 75C
+jaxsurf predict acetone 67-56-1 smiles:CCCO --x 0.2 0.3 0.5 -T 300 --model butler --option gibbs=dortmund
+jaxsurf predict ethanol water --x 0.1 --x 0.2 --x 0.3 -T 25C --params fit.json
+jaxsurf predict --input points.csv --format csv > predicted.csv"""
 
 _OUTPUT_COLUMN = re.compile(r"sigma_(calc|low|high)_N_per_m|x_surface\d+|surface_density_mol_per_m3")
 _MOST_MESSAGES = 8

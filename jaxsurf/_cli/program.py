@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from importlib import import_module, metadata
@@ -39,9 +40,7 @@ def _parser() -> argparse.ArgumentParser:
             module = import_module(f"{__package__}.{name}")
         except ModuleNotFoundError:
             continue
-        examples = (
-            module.EXAMPLES if module.EXAMPLES.lower().startswith("examples") else f"examples:\n{module.EXAMPLES}"
-        )
+        examples = "examples:\n" + textwrap.indent(module.EXAMPLES.strip(), "  ")
         command = commands.add_parser(name, help=module.HELP, description=module.HELP, epilog=examples, **layout)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

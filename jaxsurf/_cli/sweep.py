@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from .._workflows.grid import PointSet
 
 HELP = "a grid of compositions and temperatures of any size, streamed to Parquet or CSV"
-EXAMPLES = """examples:
-  jaxsurf sweep ethanol water --steps 10 -T 25C
-  jaxsurf sweep ethanol glycerol water --steps 1000 -T 10C:60C:51 --output map.parquet
-  jaxsurf sweep water --screen methanol ethanol acetone DMSO --steps 100 -T 25C --output screen.csv
-  jaxsurf sweep ethanol water --points points.npy --output points.parquet
-  srun jaxsurf sweep ethanol glycerol water --steps 20000 -T 25C --output map.parquet --distributed
+EXAMPLES = """
+jaxsurf sweep ethanol water --steps 10 -T 25C
+jaxsurf sweep ethanol glycerol water --steps 1000 -T 10C:60C:51 --output map.parquet
+jaxsurf sweep water --screen methanol ethanol acetone DMSO --steps 100 -T 25C --output screen.csv
+jaxsurf sweep ethanol water --points points.npy --output points.parquet
+srun jaxsurf sweep ethanol glycerol water --steps 20000 -T 25C --output map.parquet --distributed
 
 To resume an interrupted sweep, repeat the command."""
 

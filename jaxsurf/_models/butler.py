@@ -10,8 +10,9 @@ and the stable surface is the lowest one.
 """
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -121,6 +122,21 @@ class Butler(Model):
         self.area_scale = _positive_values("area_scale", area_scale, mixture.n)
         self.gibbs = _named_gibbs(gibbs, mixture)
         self.surface_gibbs = None if surface_gibbs is None else _named_gibbs(surface_gibbs, mixture)
+
+    def replace(
+        self,
+        *,
+        gibbs: ExcessGibbs | GibbsFunction | None = None,
+        area: AreaRule | None = None,
+        surface_gibbs: ExcessGibbs | GibbsFunction | None = None,
+    ) -> Self:
+        """A copy with these parts exchanged. It works under `jit` and `vmap`, so one network can serve many mixtures."""
+        parts = (
+            self.gibbs if gibbs is None else _as_gibbs(gibbs),
+            self.area if area is None else area,
+            self.surface_gibbs if surface_gibbs is None else _as_gibbs(surface_gibbs),
+        )
+        return eqx.tree_at(lambda m: (m.gibbs, m.area, m.surface_gibbs), self, parts, is_leaf=lambda leaf: leaf is None)
 
     @property
     def bulk_gibbs(self) -> ExcessGibbs:

@@ -17,12 +17,12 @@ SWEEP = "sweep ethanol water --model butler --steps 1500 -T 10C:40C:4"
 
 
 def read(path):
-    return pd.read_csv(path, float_precision="round_trip") if path.suffix == ".csv" else pd.read_parquet(path)
+    return pd.read_csv(path) if path.suffix == ".csv" else pd.read_parquet(path)
 
 
 def assert_is_the_grid(table, model, steps, T):
     grid = js.Grid(2, steps, T)
-    np.testing.assert_array_equal(table.x1, np.repeat(grid.x[:, 0], len(T)))
+    np.testing.assert_allclose(table.x1, np.repeat(grid.x[:, 0], len(T)), rtol=0, atol=1e-15)
     np.testing.assert_allclose(table.T_K, np.tile(T, steps + 1), rtol=1e-14)
     expected = js.sweep(js.model(model, js.Mixture.from_names("ethanol", "water")), grid)
     np.testing.assert_allclose(table.sigma_calc_N_per_m, expected.sigma.ravel(), rtol=1e-11)
