@@ -6,9 +6,13 @@ import jax
 import jaxlib
 import pytest
 
-if jaxlib.__version__.startswith("0.10."):
-    # The suite's time goes into compiling, which this release's older code generator does in half the time.
-    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false")
+# The suite's time goes into compiling, not running. So machine code is left unoptimised, and made by the older and
+# quicker code generator where JAX still has it. Set XLA_FLAGS to nothing to test with XLA's defaults.
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_backend_optimization_level=0 --xla_llvm_disable_expensive_passes=true"
+    + " --xla_cpu_use_fusion_emitters=false" * jaxlib.__version__.startswith("0.10."),
+)
 jax.config.update("jax_enable_x64", True)
 
 
