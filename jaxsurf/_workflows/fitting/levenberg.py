@@ -1,0 +1,123 @@
+"""Levenberg-Marquardt from many starts, with optimistix's damped Newton step and trust region.
+
+The loop around them runs on the host. Finished trials then drop out instead of waiting for the slowest, and the step is
+compiled once for all models.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import lineax as lx
+import numpy as np
+import optimistix as optx
+from jaxtyping import Array
+
+from ..blocks import padded
+from ..progress import progress_bar
+from .batch import Batch, Quadratic
+
+MOST_STEPS = 300
+# A trial is finished when its next step promises less than this share of the loss, or is shorter than this.
+_TOLERANCE, _SHORTEST = 1e-9, 1e-11
+# The inverse damping at the start and at most, relative to the diagonal of the Hessian.
+_FIRST_SIZE, _LARGEST_SIZE = 100.0, 1e13
+_TRIALS_AT_ONCE = 256
+
+
+class Minima(NamedTuple):
+    """The best z of each problem, its loss, and whether the iteration had finished there."""
+
+    z: np.ndarray
+    loss: np.ndarray
+    converged: np.ndarray
+
+
+def _info(loss: Array, gradient: Array, hessian: Array) -> Any:
+    return optx.FunctionInfo.EvalGradHessian(
+        loss, gradient, lx.MatrixLinearOperator(hessian, lx.positive_semidefinite_tag)
+    )
+
+
+@jax.jit
+@jax.vmap
+def _advance(z: Array, here: Quadratic, trial: Array, there: Quadratic, size: Array, low: Array, high: Array) -> Any:
+    """Accept or reject a trial, and propose the next one."""
+    search = optx.ClassicalTrustRegion(high_cutoff=0.5, high_constant=5.0, low_constant=0.2)
+    descent = optx.DampedNewtonDescent(linear_solver=lx.Cholesky())
+    state = jax.tree.map(lambda _: size, search.init(z, _info(*here)))
+    size, accept, _, _ = search.step(jnp.array(False), z, trial, _info(*here), _info(*there), state)
+    accept, size = accept & (there.loss <= here.loss), jnp.minimum(size, _LARGEST_SIZE)
+    z, (loss, gradient, hessian) = jax.tree.map(lambda new, old: jnp.where(accept, new, old), (trial, there), (z, here))
+
+    # Marquardt's scaling. A parameter that presses against its bound gets the scale zero, and stays there.
+    diagonal = jnp.sum(hessian * np.eye(len(z)), -1)
+    pressed = ((z <= low) & (gradient > 0)) | ((z >= high) & (gradient < 0))
+    scale = jnp.where(pressed, 0, jax.lax.rsqrt(diagonal + 1e-12 * jnp.max(diagonal) + 1e-200))
+    scaled = _info(loss, gradient * scale, hessian * scale * scale[:, None])
+    step = scale * descent.step(size, descent.query(z, scaled, descent.init(z, scaled)))[0]
+    return accept, size, step
+
+
+def _in_blocks(z: np.ndarray, here: Quadratic, trial: np.ndarray, there: Quadratic, *more: np.ndarray) -> list[Any]:
+    """`_advance` on any number of trials."""
+    results = []
+    for start in range(0, len(z), _TRIALS_AT_ONCE):
+
+        def block(array: np.ndarray, start: int = start) -> np.ndarray:
+            return padded(array[start : start + _TRIALS_AT_ONCE], _TRIALS_AT_ONCE)
+
+        results.append(_advance(*jax.tree.map(block, (z, here, trial, there, *more))))
+    return [np.concatenate(parts)[: len(z)] for parts in zip(*results, strict=True)]
+
+
+def _settled(batch: Batch, loss: str, problem: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, Quadratic]:
+    """The trials with their linear parameters solved for, which straightens curved valleys (variable projection)."""
+    found, linear = batch.quadratic(loss, problem, z), batch.linear
+    if not linear.any():
+        return z, found
+    block, identity = found.hessian[:, linear][:, :, linear], np.eye(linear.sum())
+    step = np.zeros_like(z)
+    step[:, linear] = -np.linalg.solve(
+        block * (1 + 1e-12 * identity) + 1e-200 * identity, found.gradient[:, linear, None]
+    )[..., 0]
+    z = np.clip(z + step, batch.coordinates.low[problem], batch.coordinates.high[problem])
+    return z, batch.quadratic(loss, problem, z)
+
+
+def minimise(batch: Batch, loss: str, starts: np.ndarray, steps: int | None = None, progress: bool = False) -> Minima:
+    """The lowest minimum of each problem, from `starts` of the shape (problems, starts, parameters)."""
+    problem = np.repeat(np.arange(len(starts)), starts.shape[1])
+    low, high = batch.coordinates.low[problem], batch.coordinates.high[problem]
+    z, here = _settled(batch, loss, problem, np.clip(starts.reshape(low.shape), low, high))
+    size, finished = np.full(len(z), _FIRST_SIZE / 5), np.zeros(len(z), bool)
+    active = np.flatnonzero(np.isfinite(here.loss))
+    trial, there = z[active], _rows(here, active)
+    with progress_bar(len(z), progress, "start") as bar:
+        for _ in range(steps or MOST_STEPS):
+            if not len(active):
+                break
+            limits = low[active], high[active]
+            accept, size[active], step = _in_blocks(z[active], _rows(here, active), trial, there, size[active], *limits)
+            for kept, new in zip((z, *here), (trial, *there), strict=True):
+                kept[active[accept]] = new[accept]
+            step = np.nan_to_num(step)
+            promise = -np.einsum("tp,tp->t", here.gradient[active], step)
+            done = (promise <= _TOLERANCE * here.loss[active]) | (np.abs(step).max(-1) < _SHORTEST)
+            finished[active[done]] = True
+            bar.update(int(done.sum()))
+            active, step = active[~done], step[~done]
+            if len(active):
+                trial = np.clip(z[active] + _shortened(step, z[active], batch.linear), low[active], high[active])
+                trial, there = _settled(batch, loss, problem[active], trial)
+    best = here.loss.reshape(starts.shape[:2]).argmin(1) + starts.shape[1] * np.arange(len(starts))
+    return Minima(z[best], here.loss[best], finished[best])
+
+
+def _rows(quadratic: Quadratic, rows: np.ndarray) -> Quadratic:
+    return Quadratic(*(array[rows] for array in quadratic))
+
+
+def _shortened(step: np.ndarray, z: np.ndarray, linear: np.ndarray) -> np.ndarray:
+    """The steps, cut so that none leaps from the usual range onto a distant plateau."""
+    return step / np.maximum(np.abs(step * ~linear / (0.5 + np.abs(z) / 2)).max(-1, keepdims=True), 1)

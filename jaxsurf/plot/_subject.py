@@ -1,0 +1,94 @@
+"""What is plotted: a model, with the measurements and the band of its fit where there are any."""
+
+import warnings
+from typing import Any
+
+import jax
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, JaxsurfWarning
+from .._lookup import Mixture
+from .._models.base import Model
+from .._models.solution import Solution
+from .._workflows.fitting import FitResult
+from .._workflows.fitting.combination import Combination
+from .._workflows.fitting.identity import components_of
+from .._workflows.fitting.measurements import Data, Measurements, one_system
+from .._workflows.predict import predict
+from .._workflows.sweep import sweep
+
+Source = Model | FitResult | Combination
+
+_ROOM_TEMPERATURE = 298.15
+# K. Points this close in temperature are one isotherm.
+SAME_T = 0.5
+MOST_CURVES = 12
+
+
+class Subject:
+    def __init__(self, source: Source, data: Data | None, n: int | None = None) -> None:
+        if not isinstance(source, Source):
+            raise InputError(f"A plot is of a model or the result of a fit; got {source!r:.60}.")
+        self.source, self.model = source, source if isinstance(source, Model) else source.model
+        self.names = self.model.names
+        if n is not None and self.model.n != n:
+            raise InputError(f"This plot is of {n} components, and {' + '.join(self.names)} has {self.model.n}.")
+        self.title = f"{' + '.join(self.names)}, {self.model.label}"
+        self.fit = source if isinstance(source, FitResult) and hasattr(source, "interval") else None
+        self.data: Measurements | None = None
+        self.calculated: Any = None
+        if data is not None:
+            self.data = one_system(data, components_of(source) if isinstance(source, Model) else source.components)
+            with jax.enable_x64(True):
+                self.calculated = sweep(self.model, self.data.x, self.data.T).sigma
+        elif isinstance(source, FitResult) and len(source.data.T):
+            self.data, self.calculated = source.data, source.calculated
+
+    def temperatures(self, T: ArrayLike | None) -> np.ndarray:
+        """The temperatures that are asked for, or else those of the data's isotherms."""
+        if T is not None:
+            return numbers("T", T).ravel()
+        if self.data is None:
+            return np.array([_ROOM_TEMPERATURE])
+        measured = np.sort(self.data.T[self.data.mixed] if self.data.mixed.any() else self.data.T)
+        groups: list[list[float]] = []
+        for value in measured.tolist():
+            if not groups or value > groups[-1][0] + SAME_T:
+                groups.append([])
+            groups[-1].append(value)
+        return np.array([np.median(group) for group in groups])
+
+    def solve(self, x: np.ndarray, T: np.ndarray) -> Solution:
+        """The solution at points that broadcast. It warns like a prediction, and fails only if every point does."""
+        shape = np.broadcast_shapes(x.shape[:-1], T.shape)
+        x, T = np.broadcast_to(x, (*shape, self.model.n)).reshape(-1, self.model.n), np.broadcast_to(T, shape).ravel()
+        mixture: Any = None if isinstance(self.source, Model) else Mixture(self.source.components)
+        prediction = predict(self.source, mixture, self.model, x, T)
+        failed = np.flatnonzero(~prediction.solution.ok)
+        if len(failed) == len(T):
+            raise prediction.error(0)
+        messages = [f"in part of the plot, {doubt.message}" for doubt in prediction.doubts]
+        for message in messages + [f"the plot has gaps. {prediction.error(int(point))}" for point in failed[:1]]:
+            warnings.warn(message, JaxsurfWarning, stacklevel=4)
+        return jax.tree.map(lambda array: array.reshape(*shape, *array.shape[1:]), prediction.solution)
+
+    def pure(self, T: np.ndarray) -> np.ndarray:
+        """The model's own σ of each pure liquid."""
+        with jax.enable_x64(True):
+            return np.asarray(sweep(self.model, np.eye(self.model.n), T[..., None]).sigma)
+
+
+def numbers(name: str, values: Any) -> np.ndarray:
+    try:
+        array = np.array(values, float, ndmin=1)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if not array.size:
+        raise InputError(f"{name} must be a number or an array of numbers in SI units; got {values!r:.60}.")
+    return array
+
+
+def some(values: np.ndarray) -> np.ndarray:
+    """The numbers of a few evenly spaced rows, including the first and the last."""
+    return np.unique(np.linspace(0, len(values) - 1, MOST_CURVES).round().astype(int))
