@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._constants import FRACTION_SUM_TOLERANCE
 from .units import LARGEST_SIGMA
@@ -27,7 +28,7 @@ def row_problems(
     """For each row, the first thing that is wrong with it, or "". The values are in SI units and not normalised."""
     problems = [""] * len(components)
 
-    def flag(where: np.ndarray, describe: Callable[[int], str]) -> None:
+    def flag(where: ArrayLike, describe: Callable[[int], str]) -> None:
         for row in np.flatnonzero(where).tolist():
             problems[row] = problems[row] or describe(row)
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._errors import FileError
 from .cells import is_number, quoted
@@ -44,7 +44,7 @@ def _heading(position: int, text: str, options: Options) -> Heading:
             # The new header need not repeat a unit that the old one gives.
             keeps_unit = heading.role in ("sigma", "uncertainty") and old.role in ("sigma", "uncertainty", "pure")
             unit = heading.unit or (old.unit if keeps_unit or old.role == heading.role else "")
-            return Heading(**vars(heading) | {"unit": unit, "weak": heading.weak and heading.role == "fraction"})
+            return replace(heading, unit=unit, weak=heading.weak and heading.role == "fraction")
     if any(same_text(text, name) for name in options.components):
         return Heading("fraction", name=tidy(text), weak=True)
     return classify(text) if text else OTHER

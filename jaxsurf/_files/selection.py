@@ -21,7 +21,7 @@ def of_mixture(table: Table, wanted: Sequence[str], reorder: bool, notes: list[s
         if len(names) == len(wanted):
             places = [position(name, wanted) for name in names]
             if set(places) == set(range(len(wanted))):
-                orders[names] = np.argsort(places)
+                orders[names] = np.array([places.index(i) for i in range(len(wanted))])
     if not orders:
         found = listing([" + ".join(names) for names in mixtures])
         raise FileError(f"the file has no rows of {' + '.join(wanted)}. Choose --components among {found}.")

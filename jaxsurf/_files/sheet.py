@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import FileError
-from .cells import Cell, is_number, parse_cell, quoted
+from .cells import is_number, parse_cell, quoted
 from .headers import Heading, stated_temperature
 from .layout import NAME_ROLES, Header, Row, find_header, no_header, refers_to, same_text
 from .options import Options
@@ -83,7 +83,7 @@ class Sheet:
                     return Numbers(value, np.full(len(value), ""), np.full(len(value), np.nan))
         distinct: dict[str, int] = {}
         codes = np.array([distinct.setdefault(text, len(distinct)) for text in column])
-        parsed = Cell(*zip(*(parse_cell(text, unit_of) for text in distinct), strict=True))
+        parsed = zip(*(parse_cell(text, unit_of) for text in distinct), strict=True)
         value, unit, plus_minus, valid = (np.array(part)[codes] for part in parsed)
         self.flag(~valid, lambda row: self._not_a_number(row, j))
         return Numbers(value, unit, plus_minus)

@@ -175,7 +175,7 @@ def read_thermoml(data: bytes, encoding: str, notes: list[str]) -> Table:
     """Every liquid-gas surface tension in the file, with its composition as mole fractions."""
     root = _parse(data, encoding)
     source = root.findtext("Citation/sDOI") or ""
-    compounds = {}
+    compounds: dict[str, Compound] = {}
     for element in root.iterfind("Compound"):
         compounds |= dict.fromkeys(_keys(element), compound(element, tuple(_keys(element))))
     points: list[_Point] = []

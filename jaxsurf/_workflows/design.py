@@ -138,8 +138,8 @@ def pose(
     if basis not in ("mole", "mass"):
         raise InputError(f"The basis of bounds and costs is 'mole' or 'mass', not {basis!r}.")
     mixture = as_mixture(components, choice)
-    if mixture.n < 2:
-        raise InputError("A composition needs at least two components.")
+    if mixture.n < 2 or len(set(mixture.names)) < mixture.n:
+        raise InputError(f"A design needs at least two components, all different; got {', '.join(mixture.names)}.")
     masses = mixture.require("molar_mass", "A design by mass") if basis == "mass" else [1.0] * mixture.n
     region = region_of(bounds, components, mixture)
     model = model_for(choice, mixture, **options)
@@ -203,7 +203,7 @@ def design(
     """The composition of a single liquid phase that has the target surface tension.
 
     With two free components, every solution is returned, the cheapest first. With more there are infinitely many, and
-    the one returned is the cheapest or, without a cost, the nearest to the centre of the bounds.
+    the one returned is the cheapest or, without a cost, one near the centre of the bounds.
 
     Args:
         components: names, CAS numbers, "smiles:..." or `Component` objects; or a `Mixture`.

@@ -177,7 +177,7 @@ def cheapest(surface: Surface, region: Region, target: float, found: Points, cos
 
 
 def most_central(surface: Surface, region: Region, target: float, found: Points) -> Vector:
-    """The stable composition at the target that is nearest to the centre of the region, to about 0.01."""
+    """A stable composition at the target, as near to the centre of the region as a coarse search gets."""
 
     def distance(points: Points) -> np.ndarray:
         return np.square(points - region.centre).sum(axis=1)
