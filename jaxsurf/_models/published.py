@@ -114,7 +114,7 @@ class PowerRuleRow(NamedTuple):
 
 
 class DiNicolaRow(NamedTuple):
-    """B0 to B4 for σ in mN/m and Pc in MPa, the paper's AAD in per cent, and the temperatures of the data in K."""
+    """B0 to B4 for σ in mN/m and Pc in MPa, the AAD of the fit in per cent, and the temperatures of the data in K."""
 
     B: tuple[float, float, float, float, float]
     aad: float
@@ -149,7 +149,15 @@ DI_NICOLA = {
     ("THF", "2-propanol", "isooctane"): DiNicolaRow((106.06, -4.19e-2, -1.00, 7.32e-4, 0.91), 1.11, (298.15, 298.15)),
 }
 
-DI_NICOLA_REFITTED: dict = {}
+# Two of those rows are misprinted: the first gives about 900 mN/m, and the second repeats THF + 2-propanol. These are
+# from benchmarks/papers.py, fitted to doi:10.1016/j.jct.2016.06.004 and doi:10.1021/je700626v as compiled by NIST's
+# Thermodynamics Research Center.
+DI_NICOLA_REFITTED = {
+    ("DMSO", "ethanol"): DiNicolaRow((2.931105e-8, -0.9677669, -124868.4, 7.963065, 0.7579965), 0.58, (298.15, 328.15)),
+    ("THF", "2-propanol", "isooctane"): DiNicolaRow(
+        (1.874755e-8, -0.002644566, 2471807.0, 8.565775, 0.3559591), 0.99, (298.15, 298.15)
+    ),
+}
 
 # The same paper, Table 4: Tc in K, Pc in Pa and ω. It prints Pc of methanol and isooctane a tenth of their true size.
 CRITICAL_CONSTANTS = {

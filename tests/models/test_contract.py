@@ -20,7 +20,7 @@ from jaxsurf._models.registry import MODELS, model, model_class
 from jaxsurf._models.stacking import alike
 
 NAMES = ("ethanol", "acetone", "dimethyl sulfoxide")
-REORDERED = (2, 0, 1)
+REORDERED = (2, 1, 0)
 STRANGER = "methanol"
 
 # The parameters of the pairs (0, 1), (0, 2) and (1, 2) of NAMES. A stranger takes over those of the third component.
@@ -38,8 +38,10 @@ PAIRS = {
     "redlich-kister": {"A": ((1e-3,), (-0.02, 0.01, -0.005), (-0.01, 0.004))},
     "fu-li-wang": {"f": ((0.9, 1.2), (0.5, 2.5), (0.7, 1.6))},
     "jouyban-acree": {"J": ((10.0,), (-120.0, 60.0, -20.0), (-80.0, 30.0))},
+    "flory anchored": {"X": (1e7, 4e7, -1e7), "form": ("anchored",) * 3},
 }
 OPTIONS = {
+    "flory pandey": {"form": "pandey"},
     "power-rule": {"r": 1.2},
     "power-rule steep": {"r": 0.8},
     "power-rule usual": {"r": -3.0, "form": "usual"},

@@ -5,12 +5,14 @@ import pytest
 
 from jaxsurf._errors import InputError, MissingParameterError
 from jaxsurf._lookup import Mixture
+from jaxsurf._lookup.curves import evaluate
 from jaxsurf._models.connors_wright import ConnorsWright, connors_wright
 from jaxsurf._models.di_nicola import DiNicola, di_nicola
 from jaxsurf._models.eberhart import Eberhart, eberhart
 from jaxsurf._models.fu_li_wang import FuLiWang, fu_li_wang
 from jaxsurf._models.jouyban_acree import JouybanAcree, jouyban_acree
 from jaxsurf._models.power_rule import PowerRule, power_rule
+from jaxsurf._models.published import CAS, DI_NICOLA
 from jaxsurf._models.redlich_kister import RedlichKister, redlich_kister
 from jaxsurf._models.registry import model, model_class
 from jaxsurf._models.slope_constrained import SlopeConstrained, slope_constrained
@@ -163,3 +165,13 @@ def test_combining_binaries_checks_the_pairs(binary, ternary):
         Eberhart.from_binaries(ternary, {(0, 1): Eberhart(binary, 0.05)})
     with pytest.raises(InputError, match=r"under the key \(0, 1\)"):
         Eberhart.from_binaries(ternary, {(1, 0): Eberhart(binary, 0.05)})
+
+
+@pytest.mark.parametrize("names", list(DI_NICOLA))
+def test_every_row_of_table_2_comes_near_the_pure_liquids(names, quick):
+    """The two misprinted rows would be 40 % and 3,000 % off."""
+    mixture = Mixture.from_names([CAS[name] for name in names])
+    published = DiNicola.published(mixture)
+    x, T = np.eye(mixture.n), np.array(published.T_range.mean())
+    sigma = quick(di_nicola)(x, T, published.Tc, published.Pc, published.omega, published.B)
+    np.testing.assert_allclose(sigma, [evaluate(component.sigma, T) for component in mixture.components], rtol=0.2)
