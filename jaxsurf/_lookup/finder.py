@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .. import _cache
 from .._components import Component
 from .._errors import InputError, JaxsurfWarning
-from . import abbreviations, groups, library, names, overrides, properties, records, response, shipped
+from . import abbreviations, descriptors, groups, library, names, overrides, properties, records, response, shipped
 from .identity import Identity
 
 
@@ -24,14 +24,6 @@ def _with_responses(liquid: Component) -> Component:
     """Add the expansivity and compressibility where they are missing and can be had."""
     missing = [name for name in ("expansivity", "compressibility") if getattr(liquid, name) is None]
     return dataclasses.replace(liquid, **{name: getattr(response, name)(liquid) for name in missing})
-
-
-def _describe(smiles: str) -> dict[str, float]:
-    try:
-        from .descriptors import describe
-    except ImportError:  # TEMPORARY
-        return {}
-    return describe(smiles)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -51,7 +43,7 @@ def _assemble(molecule: Identity, version: str) -> Component:
             sigma=sigma,
             molar_volume=liquid.molar_volume,
             groups=groups.assign(molecule.cas, molecule.smiles),
-            descriptors={**_describe(molecule.smiles), "sigma_error": sigma_error},
+            descriptors={**descriptors.describe(molecule.smiles), "sigma_error": sigma_error},
             estimated=liquid.estimated,
             **constants,
         )
@@ -78,13 +70,10 @@ def _look_up(text: str) -> _Found:
 
 def _is_principal(text: str, found: _Found) -> bool:
     """Whether the text plainly names the compound, as opposed to matching one of its loose synonyms."""
-    letters = {re.sub(r"[^a-z]", "", name.lower()) for name in (text, *found.aliases)}
-    others = {re.sub(r"[^a-z]", "", name.lower()) for name in found.aliases}
-    return (
-        letters == others
-        or names.is_identifier(text)
-        or bool(abbreviations.meanings(text) or names.by_convention(text))
-    )
+    if names.is_identifier(text) or names.by_convention(text) or abbreviations.meanings(text):
+        return True
+    given, *known = (re.sub(r"[^a-z]", "", name.lower()) for name in (text, *found.aliases))
+    return given in known or given.removeprefix("n") in known
 
 
 def _starting_point(text: str, given: dict[str, Any], lookup: bool | None) -> Component:

@@ -31,7 +31,7 @@ _NONMETALS = {
     "I",
     "Xe",
 }
-_SCOPE = "jaxsurf treats molecular liquids, not electrolytes, ionic liquids or melts."
+SCOPE = "jaxsurf treats molecular liquids, not electrolytes, ionic liquids or melts."
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ def _checked(smiles: str, label: str) -> Any:
     charges = [Chem.GetFormalCharge(part) for part in Chem.GetMolFrags(molecule, asMols=True, sanitizeFrags=False)]
     metals = sorted({atom.GetSymbol() for atom in molecule.GetAtoms()} - _NONMETALS)
     if any(charges):
-        raise ComponentError(f"{label} is {'an ion' if len(charges) == 1 else 'a salt'}. {_SCOPE}")
+        raise ComponentError(f"{label} is {'an ion' if len(charges) == 1 else 'a salt'}. {SCOPE}")
     if metals:
-        raise ComponentError(f"{label} is a metal or a metal compound ({', '.join(metals)}). {_SCOPE}")
+        raise ComponentError(f"{label} is a metal or a metal compound ({', '.join(metals)}). {SCOPE}")
     if len(charges) > 1:
         raise ComponentError(f"{label} is a mixture, a hydrate or an acid's salt ({smiles}). Give one molecule each.")
     if molecule.GetNumAtoms() == 1 and molecule.GetAtomWithIdx(0).GetNumRadicalElectrons():

@@ -4,6 +4,7 @@
 nucleotide and "N-methyl-2-pyrrolidone" as the nitride ion. So this module asks its indexes directly.
 """
 
+import contextlib
 import difflib
 import itertools
 import re
@@ -26,6 +27,8 @@ _STRUCTURE = re.compile(r"smiles\s*[:=]\s*(.*)", re.IGNORECASE)
 _INCHIKEY = re.compile(r"(?:inchikey[:=])?([A-Z]{14}-[A-Z]{10}-[A-Z])", re.IGNORECASE)
 _FORMULA = re.compile(r"(?:[A-Z][a-z]?\d*|\(|\)\d*)+")
 _CODE = re.compile(r"(?:[\d,]+-)?[a-z]{1,4}(?:[\s-]?\d+[a-z]{0,3})?|(?-i:[A-Z]{5})", re.IGNORECASE)
+_RACEMIC = re.compile(r"^(?:dl|rac|\((?:±|\+/?-|\.\+-\.)\))-")
+_IONIC = re.compile(r"\[.+\] ?\[.+\]|.*(?:olium|inium|onium) .*(?:ide|ate|ite)")
 _NORMAL_ALCOHOL = re.compile(r"(?:prop|but|pent|hex|hept|oct|non|dec|undec|dodec)anol")
 # Without a prefix these radicals are the unbranched ones, by the rules of nomenclature.
 _UNBRANCHED = re.compile(r"(?:di|tri)?(?:propyl|butyl|amyl|pentyl|hexyl|heptyl|octyl|nonyl|decyl|dodecyl)")
@@ -33,7 +36,7 @@ _NOT_ONE_SUBSTANCE = re.compile(
     r"air|brine|sea ?water|gasoline|petrol|(?:bio)?diesel|keros[ei]ne|naphtha|ligroine?|benzine?|petroleum.*|jet .*"
     r"|(?:white|mineral|methylated) spirits?|paraffin.*|(?:.* )?oil|turpentine|formalin|vinegar|antifreeze|lpg|lng"
     r"|natural gas|(?:xylene|hexane|heptane|pentane|cresol)s|poly.*|(?:peg|ppg|pdms|pva|pvp)(?:[ -]?\d+)?"
-    r"|(?:tween|span|triton|brij|pluronic)[ -]?x?-?\d.*|.*\bsolution|aqueous .*|.*\d ?(?:wt ?)?%.*|.+ [+/] .+"
+    r"|(?:tween|span|triton|brij|pluronic)[ -]?x?-?\d.*|.*\bsolution|aqueous .*|.*\d ?(?:wt ?)?%.*|.+ [+/] .+|[a-z]{3,}[+/][a-z]{3,}"
     r"|(?:hydrochloric|hydrobromic|muriatic) acid|ammonium hydroxide|r-? ?[45]\d\d[a-z]?"
 )
 _LOCANTS = [
@@ -87,7 +90,7 @@ def resolve(text: str) -> Identity:
             f"{text!r} is a mixture or a polymer, not one molecule. List its components, or define a pseudo-component"
             f" with jaxsurf.component({text!r}, sigma=..., molar_volume=...)."
         )
-    return _by_formula(text) or _by_name(text) or _by_bare_smiles(text)
+    return _by_formula(text) or _by_name(text) or _by_both_names(text) or _by_bare_smiles(text)
 
 
 def _by_cas(number: str) -> Any:
@@ -157,18 +160,21 @@ def _by_formula(text: str) -> Identity | None:
     return None
 
 
+def _spellings(name: str) -> list[str]:
+    """Other ways to write the same lower-case name."""
+    plain = re.sub(r"\.([a-z]+)\.", r"\1", name.replace("sulph", "sulf").replace("_", " "))
+    spellings = [name, plain, re.sub(r"\s*([-,])\s*", r"\1", plain), plain.replace(" ", "-"), plain.replace(" ", "")]
+    spellings.append(_RACEMIC.sub("", plain))
+    if inverted := re.fullmatch(r"(.+), (.+)-", plain):  # An index name, such as "ethanol, 2-amino-".
+        spellings += [f"{inverted[2]}{inverted[1]}", f"{inverted[2]}-{inverted[1]}"]
+    if trailing := re.fullmatch(r"([a-z]+)-(\d(?:,\d)*)", plain):  # "butanol-1"
+        spellings.append(f"{trailing[2]}-{trailing[1]}")
+    return spellings
+
+
 def _by_name(text: str) -> Identity | None:
     name = text.lower()
-    variants: tuple[str, ...] = (
-        name,
-        re.sub(r"\s*([-,])\s*", r"\1", name),
-        name.replace(" ", "-"),
-        name.replace(" ", ""),
-    )
-    variants += (name.replace("sulph", "sulf"), name.replace("_", " "))
-    if inverted := re.fullmatch(r"(.+), (.+)-", name):  # An index name, such as "ethanol, 2-amino-".
-        variants += (f"{inverted[2]}{inverted[1]}", f"{inverted[2]}-{inverted[1]}")
-    entry = identity.search("name_index", text, *variants)
+    entry = identity.search("name_index", text, *_spellings(name))
     if entry is None or name not in (entry.common_name.lower(), entry.iupac_name.lower()):
         if len(isomers := _isomers(name)) > 1:
             raise _ambiguous(text, map(identity.display_name, isomers))
@@ -181,6 +187,18 @@ def _by_name(text: str) -> Identity | None:
         if entry is not None and _CODE.fullmatch(text):
             return None
     return entry and identity.from_entry(entry, text)
+
+
+def _by_both_names(text: str) -> Identity | None:
+    """A name with another in brackets, such as "ethanol (EtOH)". Both must mean the same molecule."""
+    match = re.fullmatch(r"([^()]+) \(([^()]+)\)", text)
+    if match is None:
+        return None
+    first, second = resolve(match[1]), abbreviations.meanings(match[2])
+    with contextlib.suppress(ComponentError):
+        if first.cas in [liquid.identifier for liquid in second] or resolve(match[2]) == first:
+            return first
+    raise UnknownNameError(f"{match[2]!r} in {text!r} is not a name of {first.name}. If you mean that, leave it out.")
 
 
 def _isomers(name: str) -> list[Any]:
@@ -202,6 +220,8 @@ def _by_bare_smiles(text: str) -> Identity:
 
 
 def _unknown(text: str) -> UnknownNameError:
+    if _IONIC.fullmatch(text.lower()):
+        return UnknownNameError(f"{text!r} reads like a salt. {identity.SCOPE}")
     common = (entry.common_name for entry in identity.common_database().CAS_index.values())
     spellings = {name.lower(): name for name in (*common, *abbreviations.spellings())}
     close = [spellings[name] for name in difflib.get_close_matches(text.lower(), spellings, n=3, cutoff=0.75)]

@@ -167,7 +167,7 @@ class Liquid:
             return estimate, error
         T = max(sigma.T_min, min(estimates.reference_T(self.constants), sigma.T_max))
         gap = abs(float(np.log(curves.evaluate(sigma, T) / curves.evaluate(estimate, T))))
-        if gap > max(_ABSURD, 5 * error) and T < 400 and re.match(r"C\d", self.identity.formula):
+        if gap > max(_ABSURD, 3 * error) and T < 400 and re.match(r"C\d", self.identity.formula):
             return estimate, error
         return sigma, max(HANDBOOK_ERROR, min(gap / 2, error))
 

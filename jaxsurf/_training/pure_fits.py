@@ -113,7 +113,7 @@ def record(case: Case, outcome: Outcome, fitted: bool) -> dict[str, Any]:
     span = f"{T.min():.0f} to {T.max():.0f} K" if np.ptp(T) > 1 else f"{T.min():.0f} K"
     low, high = min(prior.T_min, T.min()), min(max(prior.T_max, T.max()), _HIGHEST_REDUCED_T * prior.T_end)
     grid = curves.nodes(round(low, 2), round(high, 2), prior.T_end)
-    source = f"jaxsurf's fit to {count} at {span}, continued by the {prior.source}"
+    source = f"jaxsurf's fit to {count} at {span}; prior: {prior.source}"
     fit = curves.fit_correlation(grid, pooled.value(grid), T_end=prior.T_end, source=source, measured=True, terms=10)
     return {
         "name": case.name,

@@ -15,6 +15,8 @@ from .pure_regression import Trained
 
 def _summary(errors: Any) -> dict[str, float]:
     errors = 100 * np.abs(errors)[np.isfinite(errors)]
+    if not len(errors):
+        return {"count": 0}
     return {
         "count": len(errors),
         "mean_%": round(float(errors.mean()), 2),
@@ -55,7 +57,6 @@ def compare_estimators(examples: Sequence[Example], trained: Trained) -> dict[st
     return {
         name: {"all": _summary(values / measured - 1), "not in thermo": _summary((values / measured - 1)[new])}
         for name, values in predictions.items()
-        if new.any()
     }
 
 
