@@ -20,6 +20,7 @@ from .saved import numbers_from_json, numbers_to_json
 PARTS = {
     "Curve": "_components.curve",
     "Liquids": "_components.liquids",
+    "Evidence": "_models.learned.evidence",
     "FunctionGibbs": "_thermodynamics.gibbs",
     "IdealSolution": "_thermodynamics.gibbs",
     "NRTL": "_thermodynamics.nrtl",

@@ -3,20 +3,23 @@
 import contextlib
 from typing import Any, ClassVar
 
+import numpy as np
 from jaxtyping import Array, Float
 
 from .._components import MixtureData
 from .._errors import MissingParameterError
 from .._thermodynamics.gibbs import ExcessGibbs
-from .base import Model
+from .base import Doubt, Model
 from .butler import Butler
 from .evaluation import Points
+from .learned.features import is_described
+from .learned.model import Learned, WeightsChoice, as_weights
 from .linear import Linear
 from .solution import Solution
 from .wsd import WSD
 
 
-def _best(mixture: MixtureData) -> Model:
+def _without_structures(mixture: MixtureData) -> Model:
     for build in (Butler, lambda mixture: Butler(mixture, "unifac2"), WSD):
         with contextlib.suppress(MissingParameterError):
             return build(mixture)
@@ -24,16 +27,27 @@ def _best(mixture: MixtureData) -> Model:
 
 
 class Auto(Model):
-    """The most accurate model that has parameters for the mixture."""
+    """The most accurate model for the mixture: the learned one, with the fitted terms of every measured pair.
+
+    If a component has no structure, it is the first of `butler`, `wsd` and `linear` that has its inputs. Those give no
+    interval. The model in use is `chosen`.
+
+    Args:
+        mixture: the components.
+        weights: a `Weights` or its file, such as one from `fine_tune`. The default is the shipped one.
+    """
 
     chosen: Model
 
     name: ClassVar[str] = "auto"
     uses: ClassVar[tuple[str, ...]] = ("sigma", "molar_volume")
 
-    def __init__(self, mixture: MixtureData) -> None:
-        self.liquids = mixture.liquids
-        self.chosen = _best(mixture)
+    def __init__(self, mixture: MixtureData, *, weights: WeightsChoice = None) -> None:
+        self.liquids, weights = mixture.liquids, as_weights(weights)
+        if all(map(is_described, mixture.components)):
+            self.chosen = Learned(mixture, weights=weights, bank=True)
+        else:
+            self.chosen = _without_structures(mixture)
 
     @property
     def label(self) -> str:
@@ -42,6 +56,21 @@ class Auto(Model):
     @property
     def bulk_gibbs(self) -> ExcessGibbs | None:
         return self.chosen.bulk_gibbs
+
+    def basis(self, x: Float[np.ndarray, "points n"], T: Float[np.ndarray, " points"]) -> np.ndarray:
+        basis = self.chosen.basis(x, T)
+        return np.full(len(T), "predicted", object) if basis is None else basis
+
+    def doubts(self, x: Float[np.ndarray, "points n"], T: Float[np.ndarray, " points"]) -> list[Doubt]:
+        doubts = self.chosen.doubts(x, T)
+        if isinstance(self.chosen, WSD | Linear) and "water" in map(str.casefold, self.names):
+            water = x[:, [name.casefold() == "water" for name in self.names]].sum(-1)
+            message = (
+                f"a component has no structure or groups, so this is the mixing rule {self.label!r}, which is often"
+                " 20 % too high with water"
+            )
+            doubts = [*doubts, Doubt((water > 0) & (water < 1), message)]
+        return doubts
 
     def _prepare(self, T: Float[Array, " points"]) -> Any:
         return self.chosen._prepare(T)

@@ -1,0 +1,136 @@
+"""The accuracy of the default model, measured through `jaxsurf predict --input` and the data's own score.py.
+
+    jaxsurf train ../shared/data --leave-out check --output without-check
+    python benchmarks/accuracy.py unseen without-check       unseen pairs, ternaries, and the interval
+    python benchmarks/accuracy.py compounds without-check    the same pairs, with one of their compounds unseen
+    python benchmarks/accuracy.py shipped                    measured pairs and ternaries, with the shipped weights
+    python benchmarks/accuracy.py speed                      the cost of a point, as a ratio to butler's
+
+The data's folder is JAXSURF_SHARED, by default ../shared. Needs pandas.
+"""
+
+import argparse
+import contextlib
+import io
+import os
+import runpy
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+import pandas as pd
+
+import jaxsurf as js
+from jaxsurf._cli import main as command
+from jaxsurf._training import learned_network
+from jaxsurf._training.everything import parameters_from
+from jaxsurf._training.learned_data import measurements
+
+SHARED = Path(os.environ.get("JAXSURF_SHARED", Path(__file__).parents[2] / "shared"))
+WATER = "7732-18-5"
+COMPOUND_FOLDS, COMPOUND_MEMBERS = 4, 2
+
+
+def scorer(name: str) -> Any:
+    return runpy.run_path(str(SHARED / "score.py"))[name]
+
+
+def points(table: str, mode: str, split: str | None = None) -> pd.DataFrame:
+    return scorer("prepare")(pd.read_csv(SHARED / "data" / f"{table}.csv"), mode, split)
+
+
+def predicted(rows: pd.DataFrame, *options: str) -> pd.DataFrame:
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as output:
+        rows.to_csv(Path(folder, "points.csv"), index=False)
+        with contextlib.redirect_stderr(io.StringIO()) as errors:
+            status = command(["predict", "--input", str(Path(folder, "points.csv")), "--format", "csv", *options])
+    if status > 1:
+        raise SystemExit(errors.getvalue())
+    return pd.read_csv(io.StringIO(output.getvalue()), low_memory=False)
+
+
+def show(title: str, rows: pd.DataFrame, interval: bool = True) -> None:
+    print(f"{title}\n ", "  ".join(f"{name} {value:.4g}" for name, value in scorer("report")(rows).items()), flush=True)
+    if not interval:
+        return
+    inside = rows.sigma_N_per_m.between(rows.sigma_low_N_per_m, rows.sigma_high_N_per_m)
+    width = 50 * (rows.sigma_high_N_per_m - rows.sigma_low_N_per_m) / rows.sigma_calc_N_per_m
+    error = 100 * (rows.sigma_calc_N_per_m / rows.sigma_N_per_m - 1).abs()
+    aqueous = rows.system.str.contains(WATER)
+    for name, own in {"aqueous": aqueous, "organic": ~aqueous}.items():
+        print(f"  {name}: the interval holds {100 * inside[own].mean():.1f} %, median ±{width[own].median():.1f} %")
+    for name, own in error.groupby(rows.basis):
+        print(f"  {name}: {len(own)} rows, mean error {own.mean():.2f} %", flush=True)
+
+
+def unseen(folder: Path) -> None:
+    if not (folder / "learned.npz").exists():
+        raise SystemExit(f"{folder} has no learned.npz. See --help for the command that writes it.")
+    with parameters_from(folder):
+        for mode in ("given", "names"):
+            rows = predicted(points("binary", mode, "check"))
+            if (rows.basis == "fitted").any():
+                raise SystemExit(f"The weights in {folder} have seen the check split.")
+            show(f"unseen pairs, {mode}", rows)
+        show("ternaries, names, without the check pairs", predicted(points("ternary", "names")))
+
+
+def compounds(folder: Path) -> None:
+    """The rarer compound of each check pair is taken out of the training mixtures, a quarter of them at a time."""
+    table, check = js.read(SHARED / "data" / "binary.csv"), points("binary", "given", "check")
+    systems = points("binary", "names").drop_duplicates("system")
+    frequency = pd.concat([systems.component1, systems.component2]).value_counts()
+    rarer = check.system.map(lambda system: min(system.split("+"), key=lambda name: (frequency[name], name)))
+    random, parts = np.random.default_rng(0), []
+    with parameters_from(folder), tempfile.TemporaryDirectory() as scratch:
+        data = measurements(table.select(np.array(table.column("split")) == "train"))
+        trainer, keys = learned_network.Trainer(data, random), np.array([one.inchikey for one in data.components])
+        for names in np.array_split(random.permutation(sorted(set(rarer))), COMPOUND_FOLDS):
+            hidden = np.isin(keys, [js.component(str(name)).inchikey for name in names])
+            pairs = np.flatnonzero(~hidden[data.pairs.index].any(-1))
+            network = learned_network.stacked([trainer(pairs) for _ in range(COMPOUND_MEMBERS)])
+            file = Path(scratch, f"{len(parts)}.npz")
+            js.Weights.load().with_network(network).save(file)
+            parts.append(predicted(check[rarer.isin(names)], "--model", "learned", "--option", f"weights={file}"))
+    show(f"one compound unseen ({rarer.nunique()} compounds), given", pd.concat(parts, ignore_index=True), False)
+
+
+def shipped() -> None:
+    show("measured pairs, given (the error of the fit)", predicted(points("binary", "given")))
+    show("ternaries, names", predicted(points("ternary", "names")))
+
+
+def speed(count: int = 200_000) -> None:
+    random = np.random.default_rng(0)
+    for names in (["hexane", "decane"], ["ethanol", "water"], ["ethanol", "acetone", "toluene", "methanol", "water"]):
+        mixture = js.Mixture.from_names(*names)
+        x, T = random.dirichlet(np.ones(len(names)), count), random.uniform(290, 330, count)
+        times: dict[str, list[float]] = {"butler": [], "auto": []}
+        models = {name: js.model(name, mixture) for name in times}
+        for name in list(times) * 6:
+            start = time.process_time()
+            jax.block_until_ready(models[name].solve(x, T))
+            times[name].append(1e9 * (time.process_time() - start) / count)
+        butler, auto = (min(values) for values in times.values())
+        print(f"{' + '.join(names)}: butler {butler:.0f} ns, auto {auto:.0f} ns a point, ratio {auto / butler:.2f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("what", choices=["unseen", "compounds", "shipped", "speed"])
+    parser.add_argument("folder", nargs="?", type=Path, default=Path("without-check"))
+    args = parser.parse_args()
+    if args.what == "speed":
+        with jax.enable_x64(True):
+            speed()
+    elif args.what == "shipped":
+        shipped()
+    else:
+        {"unseen": unseen, "compounds": compounds}[args.what](args.folder)
+
+
+if __name__ == "__main__":
+    main()

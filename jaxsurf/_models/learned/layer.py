@@ -1,0 +1,63 @@
+"""The physics of the learned model: Butler's monolayer, with one Wilson equation for the bulk and one for the layer.
+
+    gE/RT = -Σ_i x_i ln Σ_j x_j Λ_ij,    -ln Λ_ij = a_ij T0/T + b_ij (T0/T - 1),    T0 = 298.15 K,
+    A_i = V_i^(2/3) N_A^(1/3) exp(c_i + d_i (T/Tc_i - 1/2)).
+
+Wilson's Gibbs energy (J. Am. Chem. Soc. 86 (1964) 127) is convex for any a and b. So Butler's equation has exactly one
+root, and no activity exceeds one, whatever a network or a fit makes of the terms.
+"""
+
+import jax.numpy as jnp
+from jaxtyping import Array, Float
+
+from ..._solver.contraction import contract
+from ..._solver.elementary import exp, log
+from ..._solver.linear import add, entries, stored
+from ..._thermodynamics.gibbs import Isotherm
+from ..butler import molar_area, monolayer
+from ..solution import Solution
+from .features import REFERENCE_T
+
+# The terms of one side of a pair, and of one molecule.
+PAIR_TERMS = ("bulk", "bulk_slope", "surface", "surface_slope")
+AREA_TERMS = ("area", "area_slope")
+# Keeps Λ, and its square, finite in float32.
+_LARGEST_EXPONENT = 30.0
+
+
+class WilsonIsotherm(Isotherm):
+    """The derivatives of Wilson's gE in closed form."""
+
+    weights: Float[Array, "n n batch"]
+
+    def ln_gamma(self, x: Float[Array, "n batch"]) -> Float[Array, "n batch"]:
+        sums = contract("ijb,jb->ib", self.weights, x)
+        return 1 - log(sums) - contract("kib,kb->ib", self.weights, x * (1 / sums))
+
+    def slopes(self, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
+        shares = stored(self.weights * (1 / contract("ijb,jb->ib", self.weights, x))[:, None])
+        squares = add(
+            amount * share[:, None] * share for amount, share in zip(entries(x), entries(shares), strict=True)
+        )
+        return 1 - shares - jnp.swapaxes(shares, 0, 1) + squares
+
+
+def _wilson(a: Float[Array, "n n #batch"], b: Float[Array, "n n #batch"], T: Float[Array, " batch"]) -> WilsonIsotherm:
+    unlike = 1 - jnp.eye(len(a), dtype=T.dtype)[:, :, None]
+    exponent = unlike * b - unlike * (a + b) * (REFERENCE_T / T)
+    return WilsonIsotherm(stored(exp(jnp.clip(exponent, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))))
+
+
+def solve_layer(
+    x: Float[Array, "n batch"],
+    T: Float[Array, " batch"],
+    pure_sigma: Float[Array, "n batch"],
+    molar_volume: Float[Array, "n batch"],
+    reduced_T: Float[Array, "n batch"],
+    pair_terms: Float[Array, "4 n n #batch"],
+    area_terms: Float[Array, "2 n #batch"],
+) -> Solution:
+    """σ and the surface composition. The first axes of the terms follow `PAIR_TERMS` and `AREA_TERMS`."""
+    area = molar_area(molar_volume) * exp(area_terms[0] + area_terms[1] * (jnp.minimum(reduced_T, 1) - 0.5))
+    bulk, surface = _wilson(pair_terms[0], pair_terms[1], T), _wilson(pair_terms[2], pair_terms[3], T)
+    return monolayer(x, T, pure_sigma, area, bulk.ln_gamma(x), surface, convex=True)

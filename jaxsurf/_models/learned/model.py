@@ -1,0 +1,112 @@
+"""The learned model of one mixture."""
+
+import dataclasses
+import itertools
+import os
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float
+
+from ..._components import MixtureData
+from ..._errors import InputError
+from ..._solver.elementary import exp
+from ..._thermodynamics.gibbs import ExcessGibbs
+from ..base import Doubt, Model
+from ..evaluation import Points
+from ..parameter import Parameter
+from ..solution import Solution
+from .evidence import Evidence, square
+from .features import describe_pairs
+from .layer import PAIR_TERMS, solve_layer
+from .miscibility import miscibility
+from .weights import Weights
+
+WeightsChoice = Weights | str | os.PathLike[str] | None
+
+
+def as_weights(weights: WeightsChoice) -> Weights:
+    if not isinstance(weights, Weights | str | os.PathLike | None):
+        raise InputError(f"`weights` is a Weights object or the path of a file of them; got {weights!r}.")
+    return weights if isinstance(weights, Weights) else Weights.load(weights)
+
+
+class Learned(Model):
+    """Butler's monolayer with areas and non-ideality from a network trained on measurements; gives an interval.
+
+    The network runs once, here. The model holds its results, `pair_terms` and `area_terms`.
+
+    Args:
+        mixture: the components, which need structures.
+        weights: a `Weights` or its file, such as one from `fine_tune`. The default is the shipped one.
+        bank: whether measured pairs take the terms that were fitted to them, as they do in `auto`.
+    """
+
+    pair_terms: Float[Array, "4 n n"]
+    area_terms: Float[Array, "2 n"]
+    evidence: Evidence = eqx.field(repr=False)
+    miscibility: ExcessGibbs = eqx.field(repr=False)
+
+    name: ClassVar[str] = "learned"
+    uses: ClassVar[tuple[str, ...]] = ("sigma", "molar_volume")
+
+    def __init__(self, mixture: MixtureData, *, weights: WeightsChoice = None, bank: bool = False) -> None:
+        components, weights = mixture.components, as_weights(weights)
+        index = np.array(list(itertools.combinations(range(mixture.n), 2)), int).reshape(-1, 2)
+        pairs = describe_pairs(components, index)
+        terms, areas = weights.network.mean(pairs)
+        fitted, records = np.zeros(terms.shape), {}
+        for k, (i, j) in enumerate(index if bank else ()):
+            for own, record in weights.bank.find(components[i].inchikey, components[j].inchikey):
+                fitted[k], records[k] = own, record
+        predicted = np.array([k not in records for k in range(len(index))], float)[:, None, None]
+        self.liquids = mixture.liquids
+        self.pair_terms = square(index, mixture.n, predicted * terms + fitted).copy()
+        self.area_terms = areas.T.copy()
+        self.evidence = Evidence.of(mixture, pairs, weights, records)
+        self.miscibility = miscibility(mixture)
+
+    @property
+    def bulk_gibbs(self) -> ExcessGibbs:
+        return self.miscibility
+
+    def basis(self, x: Float[np.ndarray, "points n"], T: Float[np.ndarray, " points"]) -> np.ndarray:
+        return self.evidence.basis(x, T)
+
+    def doubts(self, x: Float[np.ndarray, "points n"], T: Float[np.ndarray, " points"]) -> list[Doubt]:
+        return self.evidence.doubts(self.names, x, T)
+
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The two bulk terms of each pair, from around the network's values."""
+        values, term = np.asarray(self.pair_terms), PAIR_TERMS.index("bulk")
+        return tuple(
+            Parameter(
+                f"bulk{i + 1}_{j + 1}",
+                "pair_terms",
+                (term, i, j),
+                starts=(values[term, i, j] - 1, values[term, i, j] + 1),
+                bounds=(-10.0, 30.0),
+            )
+            for i, j in itertools.permutations(range(self.n), 2)
+        )
+
+    @classmethod
+    def from_binaries(cls, mixture: MixtureData, binaries: Mapping[tuple[int, int], Self]) -> Self:
+        """A pair that is not among the binaries keeps the network's terms."""
+        model = cls(mixture)
+        terms = np.array(model.pair_terms)
+        for (i, j), binary in binaries.items():
+            terms[:, [i, j], [j, i]] = np.asarray(binary.pair_terms)[:, [0, 1], [1, 0]]
+        return eqx.tree_at(lambda one: one.pair_terms, model, terms)
+
+    def _solve(self, points: Points) -> Solution:
+        x, T, pure = points.x.T, points.T, points.pure_sigma.T
+        volumes, reduced_T = self.liquids.molar_volume.rows(T), T * (1 / self.liquids.Tc[:, None])
+        terms: list[Any] = [jnp.asarray(array)[..., None] for array in (self.pair_terms, self.area_terms)]
+        solution = solve_layer(x, T, pure, volumes, reduced_T, *terms)
+        sigma, y = solution.sigma, jnp.asarray(solution.x_surface).T
+        factor = exp(self.evidence.half_width(x, y, T, None if points.pure_sigma_given else pure * (1 / sigma)))
+        return dataclasses.replace(solution, sigma_low=sigma / factor, sigma_high=sigma * factor)

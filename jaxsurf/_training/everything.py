@@ -1,0 +1,71 @@
+"""Rebuilding every parameter file, in the order in which they depend on each other."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import FileError, InputError
+from .._files.read import read
+from .._files.table import Table
+from .._models.learned.weights import FILE
+from . import learned, pure, response
+
+
+@contextlib.contextmanager
+def parameters_from(folder: Path) -> Iterator[None]:
+    """Within this, look-up and the models prefer the files in the folder to the shipped ones."""
+    earlier = os.environ.get("JAXSURF_PARAMETERS")
+    os.environ["JAXSURF_PARAMETERS"] = str(folder)
+    try:
+        yield
+    finally:
+        del os.environ["JAXSURF_PARAMETERS"]
+        os.environ |= {} if earlier is None else {"JAXSURF_PARAMETERS": earlier}
+
+
+def _without(table: Table, split: str | None) -> tuple[Table, set[str]]:
+    """The rows outside a split, and the papers that measured those inside it."""
+    if split is None:
+        return table, set()
+    splits = np.array(table.column("split"))
+    if split not in splits:
+        raise InputError(f"No row is in the split {split!r}. The splits are: {', '.join(np.unique(splits))}.")
+    papers = np.array(table.column("source"))[splits == split]
+    return table.select(splits != split), set(papers.tolist())
+
+
+def rebuild(
+    data: str | Path,
+    output: str | Path,
+    leave_out: str | None = None,
+    pure_liquids: bool = True,
+    tell: Callable[[str], None] = lambda text: None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Write the parameter files to the folder `output`, and return the errors measured on the way.
+
+    `data` holds binary.csv and, for `pure_liquids`, pure.csv and density.csv. The mixtures of the split `leave_out`
+    take no part, and nor do their papers' pure values. `options` are those of `learned.train`.
+    """
+    data, output, report = Path(data), Path(output), {}
+    table, papers = _without(read(data / "binary.csv"), leave_out)
+    learned.check_options(**options)
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot make the folder {output}: {error.strerror}.") from error
+    with parameters_from(output):
+        if pure_liquids and (data / "pure.csv").exists():
+            tell("pure liquids")
+            report["pure liquids"] = pure.rebuild(data, output, exclude_sources=papers, seed=options.get("seed", 0))
+        if pure_liquids and (data / "density.csv").exists():
+            tell("expansivities and compressibilities")
+            report["expansivities and compressibilities"] = response.rebuild(data, output)
+        tell("looking up the components")
+        weights = learned.train(table, tell=tell, **options)
+    weights.save(output / FILE)
+    return report | {"mixtures": weights.about}
