@@ -92,12 +92,12 @@ def timed(work: Callable[..., Any], *args: Any) -> tuple[Any, float]:
     return work(*args), time.process_time() - begun
 
 
-def speed(every: int = 10) -> None:
+def speed(every: int = 40) -> None:
     tables, settings = isotherm_tables(), Settings()
     for model, equation in zip(MODELS, (li_wang, connors_wright), strict=True):
-        js.fit_many(model, tables)
-        results, whole = timed(js.fit_many, model, tables)
         batch = Batch([set_up(model, one_system(table), settings) for table in tables])
+        search(batch, Settings(steps=1))
+        results, whole = timed(js.fit_many, model, tables)
         searching = timed(search, batch, settings)[1]
         starts = batch.problems[0].coordinates.values(starting_points(batch, None)[0])[0]
         sample = [timed(scipy_fit, equation, table, starts) for table in tables[::every]]
@@ -115,9 +115,9 @@ def coverage(repeats: int = 1000, noise: float = 0.003) -> None:
     x1 = np.linspace(0, 1, 14)
     x = np.column_stack([x1, 1 - x1])
     cases = {"li-wang": {"u": 1900.0, "d": 90.0}, "connors-wright": {"a": 0.87, "b": 0.78}}
-    for (name, truth), loss, pure in itertools.product(
-        cases.items(), ("relative", "robust", "aad"), ("exact", "noisy")
-    ):
+    runs = [(name, "relative", pure) for name in cases for pure in ("exact", "noisy")]
+    for name, loss, pure in [*runs, ("connors-wright", "robust", "noisy"), ("connors-wright", "aad", "noisy")]:
+        truth = cases[name]
         exact = np.asarray(js.model(name, mixture, **truth)(x, 298.15))
         rows, given = (slice(1, -1), exact[[-1, 0]]) if pure == "exact" else (slice(None), None)
         draws = exact * (1 + noise * rng.standard_normal((repeats, 2, len(x))))

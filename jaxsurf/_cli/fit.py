@@ -110,7 +110,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"note: {left_out} rows of other pure liquids are left out", file=sys.stderr)
     results = fit_groups(args.model, groups, names, settings)
     if all(isinstance(result, JaxsurfError) for result in results):
-        raise results[0]  # type: ignore[misc]
+        raise InputError(f"{labels[0]}: {results[0]}" if len(results) > 1 else str(results[0]))
     if len(results) == 1:
         _report_one(results[0], args)  # type: ignore[arg-type]
         return 0

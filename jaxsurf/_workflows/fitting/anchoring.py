@@ -1,6 +1,7 @@
 """Making a pure liquid's surface-tension curve pass through the values in the data."""
 
 import dataclasses
+import functools
 import math
 
 import numpy as np
@@ -27,6 +28,16 @@ def averaged(values: Float[np.ndarray, "values 2"]) -> Float[np.ndarray, "temper
     return np.column_stack([T, np.bincount(group, values[:, 1]) / np.bincount(group)])
 
 
+def evaluate(correlation: Correlation, T: np.ndarray) -> np.ndarray:
+    """The correlation at T. Many data sets ask for the same liquid at the same temperatures."""
+    return _remembered(correlation, tuple(T.tolist()))
+
+
+@functools.lru_cache(maxsize=4096)
+def _remembered(correlation: Correlation, T: tuple[float, ...]) -> np.ndarray:
+    return curves.evaluate(correlation, np.array(T))
+
+
 def anchored(known: Correlation | None, values: Float[np.ndarray, "values 2"], T_used: np.ndarray) -> Correlation:
     """A curve through the (T, σ) rows of `values` that covers `T_used`, and elsewhere runs parallel to `known`."""
     T, sigma = averaged(values).T
@@ -34,7 +45,7 @@ def anchored(known: Correlation | None, values: Float[np.ndarray, "values 2"], T
         if len(T) == 1:
             return Correlation((math.log(sigma[0]),), float(T[0] - 1), float(T[0] + 1), curves.FAR_AWAY, SOURCE, True)
         known = curves.fit_correlation(T, sigma, T_end=curves.FAR_AWAY, source=SOURCE, measured=True, terms=2)
-    offsets = np.log(sigma / curves.evaluate(known, T))
+    offsets = np.log(sigma / evaluate(known, T))
     if len(T) == 1:
         coefficients = (known.coefficients[0] + float(offsets[0]), *known.coefficients[1:])
         return dataclasses.replace(known, coefficients=coefficients, source=SOURCE, measured=True)

@@ -26,7 +26,7 @@ from .solving import MOST_PARAMETERS, failure, results_of, search
 from .statistics import aicc
 
 # These are listed twice, because as they stand they are predictions that need no measurements.
-_PREDICTIVE_TOO = ("butler", "flory")
+_PREDICTIVE_TOO = ("learned", "butler", "flory")
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def _entries(models: Sequence[str | Model] | None) -> Iterator[tuple[str, str | 
     """The name of each row, its model, and whether its parameters are fitted."""
     if isinstance(models, str | Model):
         models = [models]
-    for choice in [name for name in registry.MODELS if name != "auto"] if models is None else models:
+    for choice in registry.MODELS if models is None else models:
         if models is not None:
             check_choice(choice, {})
         name = choice.label if isinstance(choice, Model) else choice.strip().lower().replace("_", "-")
@@ -174,8 +174,10 @@ def _score(
     mixed, calculated = data.mixed, calculate(model, data)
     x, T, error = data.x[mixed], data.T[mixed], aad(calculated[mixed], data.sigma[mixed])
     remarks = [doubt.message for doubt in model.doubts(x, T) if np.any(doubt.where)]
-    if "fitted" in (() if (basis := model.basis(x, T)) is None else basis):
-        remarks.insert(0, "trained on measurements of this mixture, which may include these")
+    if (basis := model.basis(x, T)) is not None and "fitted" in basis:
+        remarks.insert(0, "fitted to published measurements of this mixture, which may include these")
+    elif model.label == "learned":
+        remarks.append("trained on published measurements, which may include these")
     criterion = _aicc(calculated, data, 0)
     return Score(name, 0, error, error, criterion, "".join(remarks[:1]), model, None)
 

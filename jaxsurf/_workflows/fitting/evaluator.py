@@ -21,7 +21,7 @@ from ..blocks import padded
 from .selection import Leaves
 
 TILE = 16
-_FEW_TILES, _MANY_TILES = 32, 512
+_FEW_TILES, _MANY_TILES = 32, 128
 
 
 def tiled(array: np.ndarray) -> np.ndarray:

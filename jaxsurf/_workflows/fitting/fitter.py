@@ -24,7 +24,7 @@ from .measurements import (
     parts_of,
     tables_of,
 )
-from .problem import Problem, Settings, check_choice, set_up
+from .problem import Problem, Settings, check_choice, set_up, set_up_like
 from .result import FitResult
 from .selection import Choice, arrays_of
 from .solving import solve
@@ -96,13 +96,13 @@ def fit_many(
     for k, result in enumerate(results):
         if isinstance(result, JaxsurfError) and not keep_errors:
             raise type(result)(
-                f"Data set {k} ({title(liquids_of(groups[k]))}): {result} With keep_errors=True the others are returned."
+                f"Data set {k} ({title(liquids_of(groups[k]))}): {result} keep_errors=True returns the others."
             )
-    if doubtful := [k for k, result in enumerate(results) if isinstance(result, FitResult) and result.warnings]:
-        first = getattr(results[doubtful[0]], "warnings")[0]  # noqa: B009
-        message = (
-            f"{len(doubtful)} of {len(results)} fits have `.warnings`, such as fit {doubtful[0]}: {first}"
-        )
+    if doubtful := [
+        (k, one.warnings[0]) for k, one in enumerate(results) if isinstance(one, FitResult) and one.warnings
+    ]:
+        k, first = doubtful[0]
+        message = f"{len(doubtful)} of {len(results)} fits have `.warnings`, such as fit {k}: {first}"
         warnings.warn(message, JaxsurfWarning, stacklevel=2)
     return results
 
@@ -123,11 +123,20 @@ def fit_groups(
 ) -> list[FitResult | JaxsurfError]:
     """The fit of each group of parts, or why it has none."""
     prepared: list[Problem | JaxsurfError] = []
+    first: dict[object, Problem] = {}
     with jax.enable_x64(True):
         with progress_bar(len(groups), settings.progress and len(groups) > 1, "data set") as bar:
             for group in groups:
                 try:
-                    prepared.append(_adjustable(model, gather(group, names), settings))
+                    data = gather(group, names)
+                    key = tuple(
+                        (one.name, not len(v)) for one, v in zip(data.components, data.pure_values, strict=True)
+                    )
+                    if key in first and settings.parameters is None:
+                        prepared.append(set_up_like(first[key], data, settings))
+                    else:
+                        first[key] = _adjustable(model, data, settings)
+                        prepared.append(first[key])
                 except JaxsurfError as error:
                     prepared.append(error)
                 bar.update()
@@ -140,6 +149,8 @@ def _adjustable(model: str | Model, data: Measurements, settings: Settings) -> P
     if not problem.parameters:
         if settings.fixed:
             raise InputError("Every parameter is fixed, so there is nothing to fit.")
+        if problem.model.name == "auto":
+            raise InputError("auto only chooses a model. Name one, such as learned; `compare` ranks them on the data.")
         raise InputError(
             f"{problem.model.label} has no parameters that are fitted by default. Choose some with --parameters, or"
             f" parameters=[...]; its arrays are: {arrays_of(problem.leaves)}. `compare` scores it as it is."

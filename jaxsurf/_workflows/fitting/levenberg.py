@@ -4,6 +4,7 @@ The loop around them runs on the host. Finished trials then drop out instead of 
 compiled once for all models.
 """
 
+from collections import deque
 from typing import Any, NamedTuple
 
 import jax
@@ -20,8 +21,12 @@ from .batch import Batch, Quadratic
 MOST_STEPS = 300
 # A trial is finished when its next step promises less than this share of the loss, or is shorter than this.
 _TOLERANCE, _SHORTEST = 1e-9, 1e-11
+# So is one that has gained less than this share in its last few steps, as on the way to a minimum at infinity.
+_STALL, _MEMORY = 1e-6, 5
+# A trial is given up if it has come this close to the best one, or would not reach it with this many times its gain.
+_TWIN, _HOPE = 0.01, 10.0
 # The inverse damping at the start and at most, relative to the diagonal of the Hessian.
-_FIRST_SIZE, _LARGEST_SIZE = 100.0, 1e13
+_FIRST_SIZE, _LARGEST_SIZE = 20.0, 1e13
 _TRIALS_AT_ONCE = 256
 
 
@@ -53,7 +58,7 @@ def _advance(z: Array, here: Quadratic, trial: Array, there: Quadratic, size: Ar
     # Marquardt's scaling. A parameter that presses against its bound gets the scale zero, and stays there.
     diagonal = jnp.sum(hessian * np.eye(len(z)), -1)
     pressed = ((z <= low) & (gradient > 0)) | ((z >= high) & (gradient < 0))
-    scale = jnp.where(pressed, 0, jax.lax.rsqrt(diagonal + 1e-12 * jnp.max(diagonal) + 1e-200))
+    scale = jnp.where(pressed, 0, jax.lax.rsqrt(diagonal + 1e-20 * jnp.max(diagonal) + 1e-200))
     scaled = _info(loss, gradient * scale, hessian * scale * scale[:, None])
     step = scale * descent.step(size, descent.query(z, scaled, descent.init(z, scaled)))[0]
     return accept, size, step
@@ -87,13 +92,15 @@ def _settled(batch: Batch, loss: str, problem: np.ndarray, z: np.ndarray) -> tup
 
 def minimise(batch: Batch, loss: str, starts: np.ndarray, steps: int | None = None, progress: bool = False) -> Minima:
     """The lowest minimum of each problem, from `starts` of the shape (problems, starts, parameters)."""
-    problem = np.repeat(np.arange(len(starts)), starts.shape[1])
+    shape = starts.shape[:2]
+    problem = np.repeat(np.arange(shape[0]), shape[1])
     low, high = batch.coordinates.low[problem], batch.coordinates.high[problem]
     z, here = _settled(batch, loss, problem, np.clip(starts.reshape(low.shape), low, high))
-    size, finished = np.full(len(z), _FIRST_SIZE / 5), np.zeros(len(z), bool)
-    active = np.flatnonzero(np.isfinite(here.loss))
+    size, running = np.full(len(z), _FIRST_SIZE), np.isfinite(here.loss)
+    active = np.flatnonzero(running)
     trial, there = z[active], _rows(here, active)
-    with progress_bar(len(z), progress, "start") as bar:
+    earlier = deque([np.full(len(z), np.inf)] * _MEMORY, _MEMORY)
+    with progress_bar(shape[0], progress and shape[0] > 1, "fit") as bar:
         for _ in range(steps or MOST_STEPS):
             if not len(active):
                 break
@@ -101,17 +108,27 @@ def minimise(batch: Batch, loss: str, starts: np.ndarray, steps: int | None = No
             accept, size[active], step = _in_blocks(z[active], _rows(here, active), trial, there, size[active], *limits)
             for kept, new in zip((z, *here), (trial, *there), strict=True):
                 kept[active[accept]] = new[accept]
-            step = np.nan_to_num(step)
-            promise = -np.einsum("tp,tp->t", here.gradient[active], step)
-            done = (promise <= _TOLERANCE * here.loss[active]) | (np.abs(step).max(-1) < _SHORTEST)
-            finished[active[done]] = True
-            bar.update(int(done.sum()))
+            step, now = np.nan_to_num(step), here.loss[active]
+            promise, gain = -np.einsum("tp,tp->t", here.gradient[active], step), earlier[0][active] - now
+            earlier.append(here.loss.copy())
+            best = _best(here.loss, shape)[problem[active]]
+            done = (promise <= _TOLERANCE * now) | (np.abs(step).max(-1) < _SHORTEST)
+            done |= accept & (gain <= _STALL * now)
+            twin = np.abs((z[active] - z[best]) * ~batch.linear).max(-1) < _TWIN
+            done |= (best != active) & (twin | (now - _HOPE * np.maximum(gain, promise) > here.loss[best]))
+            running[active[done]] = False
+            bar.update(len(np.unique(problem[active])) - len(np.unique(problem[active[~done]])))
             active, step = active[~done], step[~done]
             if len(active):
                 trial = np.clip(z[active] + _shortened(step, z[active], batch.linear), low[active], high[active])
                 trial, there = _settled(batch, loss, problem[active], trial)
-    best = here.loss.reshape(starts.shape[:2]).argmin(1) + starts.shape[1] * np.arange(len(starts))
-    return Minima(z[best], here.loss[best], finished[best])
+    best = _best(here.loss, shape)
+    return Minima(z[best], here.loss[best], ~running[best])
+
+
+def _best(loss: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """The number of each problem's lowest trial."""
+    return loss.reshape(shape).argmin(1) + shape[1] * np.arange(shape[0])
 
 
 def _rows(quadratic: Quadratic, rows: np.ndarray) -> Quadratic:

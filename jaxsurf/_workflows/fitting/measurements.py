@@ -13,8 +13,8 @@ from jaxtyping import Bool, Float
 from ..._components import Component
 from ..._errors import ComponentError, InputError, MissingParameterError
 from ..._files.table import Table
-from ..._lookup import component, curves
-from .anchoring import anchored
+from ..._lookup import component
+from .anchoring import anchored, evaluate
 from .identity import position, title
 
 Data = Table | str | os.PathLike[str] | Sequence[Table | str | os.PathLike[str]]
@@ -59,20 +59,20 @@ class Names:
 
     def __init__(self, own: Sequence[Component] = ()) -> None:
         self.own = tuple(own)
-        self.found = {liquid.name.casefold(): liquid for liquid in own}
+        self.found: dict[str, Component] = {}
         self.unknown: dict[str, str] = {}
 
     def __call__(self, name: str) -> Component:
-        key = name if name.casefold() not in self.found else name.casefold()
-        if key not in self.found:
+        if name not in self.found:
+            seen = [*self.own, *self.found.values()]
+            liquid = next((one for one in self.own if one.name.casefold() == name.casefold()), None)
             try:
-                liquid = component(name)
+                liquid = liquid or component(name)
             except ComponentError as error:
                 liquid, self.unknown[name] = Component(name), str(error)
-            seen = list(self.found.values())
             index = position(liquid, seen)
-            self.found[key] = liquid if index < 0 else seen[index]
-        return self.found[key]
+            self.found[name] = liquid if index < 0 else seen[index]
+        return self.found[name]
 
 
 def tables_of(data: Any) -> list[Table]:
@@ -208,14 +208,14 @@ def _pure_warnings(before: Component, after: Component, values: np.ndarray) -> l
         return []
     (T, sigma), found = values.T, []
     if before.sigma is not None and before.sigma.measured:
-        usual = curves.evaluate(before.sigma, T)
+        usual = evaluate(before.sigma, T)
         k = np.argmax(np.abs(sigma - usual))
         if abs(sigma[k] - usual[k]) > max(_MIX_UP * usual[k], 1e-3):
             found.append(
                 f"the data give pure {before.name} {1e3 * sigma[k]:.2f} mN/m at {T[k]:g} K, where {1e3 * usual[k]:.2f}"
                 " is usual: check the names and the order of the components"
             )
-    misses = np.abs(curves.evaluate(after.sigma, T) / sigma - 1) if len(T) > 1 else np.zeros(1)
+    misses = np.abs(evaluate(after.sigma, T) / sigma - 1) if len(T) > 1 else np.zeros(1)
     if misses.max() > _SCATTER:
         found.append(
             f"the values for pure {before.name} disagree with each other, so the fit uses a smooth curve that misses"

@@ -11,8 +11,7 @@ import equinox as eqx
 import jax
 import numpy as np
 
-from ..._components import Liquids
-from ..._components.liquids import stack_curves
+from ..._components import CURVE_TERMS
 from ..._errors import InputError, JaxsurfError
 from ..._lookup import Mixture
 from ..._models import registry
@@ -62,7 +61,7 @@ class Problem:
     def coordinates(self) -> Coordinates:
         return Coordinates.of(self.parameters)
 
-    @property
+    @functools.cached_property
     def model(self) -> Model:
         return self.leaves.model_with((), ())
 
@@ -90,8 +89,21 @@ def set_up(choice: str | Model, data: Measurements, settings: Settings) -> Probl
     if isinstance(choice, str):
         model = registry.model_class(choice).for_fitting(Mixture(data.components), **settings.options)
     else:
-        model = with_pure_curves(choice, data)
+        given = Leaves(choice)
+        model = given.replaced(_curve_arrays(given, data)).model_with((), ())
     leaves, parameters = select(model, settings.parameters, settings.fixed, settings.bounds)
+    return _problem(model, leaves, parameters, data, settings)
+
+
+def set_up_like(other: Problem, data: Measurements, settings: Settings) -> Problem:
+    """The same model for other data of the same liquids, which is much quicker than building it again."""
+    leaves = other.leaves.replaced(_curve_arrays(other.leaves, data))
+    return _problem(other.model, leaves, other.parameters, data, settings)
+
+
+def _problem(
+    model: Model, leaves: Leaves, parameters: tuple[Parameter, ...], data: Measurements, settings: Settings
+) -> Problem:
     # A pure liquid's own value tells nothing about a model that reproduces it whatever its parameters are.
     given = model.pure_limits and "sigma" in model.uses and not any("liquids." in one.leaf for one in parameters)
     counted = data.mixed if given else np.ones(len(data.T), bool)
@@ -100,14 +112,16 @@ def set_up(choice: str | Model, data: Measurements, settings: Settings) -> Probl
     return Problem(leaves, parameters, data, counted, losses.units(settings.loss, data, counted))
 
 
-def with_pure_curves(model: Model, data: Measurements) -> Model:
-    """The model, and any model inside it, with the surface-tension curves of the data's components."""
-    curve = stack_curves([liquid.sigma for liquid in data.components], placeholder=0.03)
-
-    def replace(node: Any) -> Any:
-        return dataclasses.replace(node, sigma=curve) if isinstance(node, Liquids) else node
-
-    return jax.tree.map(replace, model, is_leaf=lambda node: isinstance(node, Liquids))
+def _curve_arrays(leaves: Leaves, data: Measurements) -> dict[str, np.ndarray]:
+    """The σ curves of the data's components, under their paths in the model and in any model inside it."""
+    arrays = {path: np.array(leaves[path], float) for path in leaves.positions if "liquids.sigma." in path}
+    for i, liquid in enumerate(data.components):
+        if liquid.sigma is not None:
+            series = liquid.sigma.coefficients + (0.0,) * (CURVE_TERMS - len(liquid.sigma.coefficients))
+            fields = vars(liquid.sigma) | {"coefficients": series, "known": 1.0}
+            for path, array in arrays.items():
+                array[i] = fields[path.rpartition(".")[2]]
+    return arrays
 
 
 def calculate(model: Model, data: Measurements) -> np.ndarray:

@@ -1,10 +1,11 @@
 """Choosing the numbers of a model that a fit adjusts, and reading and writing them."""
 
+import copy
 import dataclasses
 import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import equinox as eqx
 import jax
@@ -40,6 +41,12 @@ class Leaves:
 
     def read(self, parameters: Sequence[Parameter]) -> np.ndarray:
         return np.array([self[one.leaf][one.index] for one in parameters], float)
+
+    def replaced(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        """A copy with other arrays at these paths."""
+        other = copy.copy(self)
+        other.values = [arrays.get(path, leaf) for path, leaf in zip(self.positions, self.values, strict=True)]
+        return other
 
     def model_with(self, parameters: Sequence[Parameter], values: Iterable[float]) -> Model:
         """The model with these values for the parameters."""

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import jaxsurf as js
+
+X1 = np.linspace(0, 1, 9)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return js.ConnorsWright(js.Mixture.from_names("water", "methanol"), 0.87, 0.78)
+
+
+@pytest.fixture(scope="module")
+def result(model):
+    """A fit to synthetic data at two temperatures."""
+    x1, T = np.tile(X1, 2), np.repeat([298.15, 318.15], 9)
+    sigma = js.sweep(model, np.column_stack([x1, 1 - x1]), T).sigma * np.random.default_rng(0).normal(1, 0.003, 18)
+    return js.fit("connors-wright", js.Table.from_arrays(model.names, x1, T=T, sigma=sigma))
+
+
+def lines(ax, marker):
+    return [line.get_xydata() for line in ax.lines if (line.get_marker() == "o") == marker]
+
+
+def test_composition_shows_the_curves_data_band_and_residuals(result):
+    top, below = js.plot.composition(result).axes
+    x1, sigma = lines(top, False)[1].T
+    np.testing.assert_allclose(sigma, 1e3 * js.sweep(result.model, np.column_stack([x1, 1 - x1]), 318.15).sigma)
+    np.testing.assert_allclose(np.concatenate(lines(top, True))[:, 1].astype(float), 1e3 * result.data.sigma)
+    np.testing.assert_allclose(np.concatenate(lines(below, True))[:, 1], 1e3 * result.residuals, atol=1e-12)
+    assert [text.get_text() for text in top.get_legend().texts] == ["298.15 K", "318.15 K", "90 % band"]
+    assert "mN/m" in top.get_ylabel()
+    assert "water" in below.get_xlabel()
+
+
+def test_excess_follows_the_equation(model):
+    x1, excess = lines(js.plot.excess(model, 300.0).axes[0], False)[1].T
+    first, second = 1e3 * js.sweep(model, np.eye(2), 300.0).sigma
+    np.testing.assert_allclose(excess, -0.78 * x1 * (1 - x1) * (first - second) / (1 - 0.87 * x1), atol=1e-10)
+
+
+def test_the_surface_is_richer_in_the_liquid_of_lower_tension(model):
+    ideal = js.IdealSurface(js.Mixture.from_names("methanol", "water"), compressible=False)
+    bulk, surface = lines(js.plot.surface(ideal).axes[0], False)[1].T
+    assert np.all(surface[5:-5] > bulk[5:-5])
+    with pytest.raises(js.InputError, match="no surface composition"):
+        js.plot.surface(model)
+
+
+def test_temperature_and_parity_use_the_fits_data(result):
+    ax = js.plot.temperature(result).axes[0]
+    assert len(lines(ax, False)) == len(lines(ax, True)) == 9
+    np.testing.assert_allclose(lines(ax, False)[4][[0, -1], 1], 1e3 * result.calculated[[4, 13]])
+    (points,) = lines(js.plot.parity(result).axes[0], True)
+    np.testing.assert_allclose(points, 1e3 * np.column_stack([result.data.sigma, result.calculated]))
+
+
+def test_the_ternary_map_has_each_liquid_in_its_corner():
+    model = js.Linear(js.Mixture.from_names("ethanol", "methanol", "water"))
+    filled = js.plot.ternary(model).axes[0].collections[0]
+    assert filled.levels[0] < 22 < 71.9 < filled.levels[-1]
+    assert filled.get_paths()[-1].vertices[:, 1].min() > 0.75
+
+
+@pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
+def test_files_and_own_axes(model, tmp_path, ending, start):
+    figure, path = Figure(), tmp_path / f"plot.{ending}"
+    assert js.plot.composition(model, ax=figure.subplots(), path=path) is figure
+    assert path.read_bytes().startswith(start)
+
+
+def test_doubts_and_refusals(model, result):
+    with pytest.warns(js.JaxsurfWarning, match="T is outside the range"):
+        js.plot.composition(result, 325.0)
+    with pytest.raises(js.InputError, match="of 3 components"):
+        js.plot.ternary(model)
+    with pytest.raises(js.InputError, match="needs measurements"):
+        js.plot.parity(model)
+    with pytest.raises(js.InputError, match="°C"):
+        js.plot.composition(model, 25)
+
+
+def test_the_command(result, tmp_path, command):
+    js.save(result, tmp_path / "fit.json")
+    assert command("plot --kind excess --params", tmp_path / "fit.json", "-o", tmp_path / "a.svg")[0] == 0
+    assert "excess surface tension" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert command("plot ethanol methanol water --model linear -T 30C -o", tmp_path / "b.svg")[0] == 0
+    assert "303.15 K" in (tmp_path / "b.svg").read_text(encoding="utf-8")
+    status, _, err = command("plot ethanol water --model linear --x 0.5 -o", tmp_path / "c.svg")
+    assert (status, "--x has no meaning" in err) == (2, True)
