@@ -61,9 +61,9 @@ class Region:
         weights = rng.dirichlet(np.full(len(self.corners), min(0.5, 2 / len(self.corners))), count)
         return np.clip(weights @ self.corners, self.low, self.high)
 
-    def around(self, point: Float[np.ndarray, " n"], scale: float) -> "Region":
-        """The region shrunk towards one of its points."""
-        return Region(point - scale * (point - self.low), point + scale * (self.high - point))
+    def around(self, point: Float[np.ndarray, " n"], reach: float) -> "Region":
+        """The part of the region in which no fraction is further than `reach` from that of one of its points."""
+        return Region(np.maximum(self.low, point - reach), np.minimum(self.high, point + reach))
 
 
 def lines(starts: Points, ends: Points, even: int, near_ends: int = 0) -> Lines:

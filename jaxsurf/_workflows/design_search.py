@@ -22,7 +22,7 @@ EXACT = 1e-9
 CLOSE_ENOUGH = 5e-6
 
 _SIGMA_SCALE = 0.01
-_MOST_EDGES, _CHORDS, _STARTS = 64, 48, 5
+_MOST_EDGES, _CHORDS, _STARTS, _MOST_ROUNDS = 64, 48, 5, 80
 
 
 def survey(region: Region, origins: Points) -> Lines:
@@ -131,20 +131,20 @@ def _zoom(
     resolution: float = 1e-7,
 ) -> Vector:
     """Lower the merit without derivatives, among stable points, at the target if there is one."""
-    rng, scale = np.random.default_rng(0), 0.5
-    for _ in range(60):
-        near = region.around(best, scale)
+    width = (region.high - region.low).max()
+    rng, reach = np.random.default_rng(0), width / 4
+    for _ in range(_MOST_ROUNDS):
+        near = region.around(best, reach)
         hubs = near.corners[rng.permutation(max(len(near.corners), 16))[:16] % len(near.corners)]
         points = lines(hubs, near.scatter(len(hubs), rng), even=4)
         found = points.reshape(-1, len(best)) if target is None else roots(surface, target, points, surface(points))
         values = merit(np.vstack([best, found]))
         better = np.flatnonzero(values[1:] < values[0])
         step = surface.first_stable(found[better[np.argsort(values[1:][better])]])
-        # After a long step the optimum may lie further on, so the region keeps its size.
-        if not (len(step) and np.abs(step[0] - best).max() > 0.15 * (near.high - near.low).max()):
-            scale *= 0.45
+        # After a long step the optimum may lie further on, so the reach can grow again.
+        reach = max(0.4 * reach, 2 * np.abs(step - best).max(initial=0))
         best = step[0] if len(step) else best
-        if scale < resolution:
+        if reach <= resolution * width:
             break
     return best
 

@@ -123,6 +123,13 @@ def test_seeded_targets_bounds_and_costs_where_sigma_is_steep_and_the_liquid_spl
         assert benchmark.passes(row), (seed, row)
 
 
+def test_the_cheapest_design_on_the_edge_of_a_gap_is_found_from_far_away(benchmark):
+    case = benchmark.random_case(np.random.default_rng([0, 3, 33]), ("methanol", "1-hexanol", "water"), "butler")
+    row = benchmark.check(case, steps=36)
+    assert row["over grid"] < 0
+    assert benchmark.passes(row)
+
+
 def test_the_reverse_reading_adds_both_uncertainties(parabola):
     result = infer_composition(PAIR, "21.6mN/m", T, uncertainty="0.2mN/m", **parabola)
     near, far = np.sqrt((0.0016 + np.array([-1, 1]) * np.hypot(3e-4, Z90 * 2e-4)) / 0.04)
