@@ -100,7 +100,8 @@ def _checked(smiles: str, label: str) -> Any:
         raise ComponentError(f"{label} is a metal or a metal compound ({', '.join(metals)}). {SCOPE}")
     if len(charges) > 1:
         raise ComponentError(f"{label} is a mixture, a hydrate or an acid's salt ({smiles}). Give one molecule each.")
-    if molecule.GetNumAtoms() == 1 and molecule.GetAtomWithIdx(0).GetNumRadicalElectrons():
+    unpaired = {atom.GetSymbol() for atom in molecule.GetAtoms() if atom.GetNumRadicalElectrons()}
+    if unpaired and (molecule.GetNumAtoms() == 1 or ("C" in unpaired and molecule.GetNumHeavyAtoms() > 2)):
         raise ComponentError(f"{label} is a free atom or radical ({smiles}), not a molecular liquid.")
     return molecule
 

@@ -15,6 +15,9 @@ class Mixture(MixtureData):
     ('ethanol', 'water')
     """
 
+    def __init__(self, components: Iterable[Component]) -> None:
+        super().__init__(components)
+
     @classmethod
     def from_names(cls, *names: str | Component | Iterable[str | Component]) -> Self:
         """Look up names, CAS numbers or `smiles:...`, one by one or as a list. A `Component` is taken as it is."""

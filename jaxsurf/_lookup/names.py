@@ -36,7 +36,8 @@ _NOT_ONE_SUBSTANCE = re.compile(
     r"air|brine|sea ?water|gasoline|petrol|(?:bio)?diesel|keros[ei]ne|naphtha|ligroine?|benzine?|petroleum.*|jet .*"
     r"|(?:white|mineral|methylated) spirits?|paraffin.*|(?:.* )?oil|turpentine|formalin|vinegar|antifreeze|lpg|lng"
     r"|natural gas|(?:xylene|hexane|heptane|pentane|cresol)s|poly.*|(?:peg|ppg|pdms|pva|pvp)(?:[ -]?\d+)?"
-    r"|(?:tween|span|triton|brij|pluronic)[ -]?x?-?\d.*|.*\bsolution|aqueous .*|.*\d ?(?:wt ?)?%.*|.+ [+/] .+|[a-z]{3,}[+/][a-z]{3,}"
+    r"|(?:tween|span|triton|brij|pluronic)[ -]?x?-?\d.*"
+    r"|.*\bsolution|aqueous .*|.*\d ?(?:wt ?)?%.*|.+ [+/] .+|[a-z]{3,}[+/][a-z]{3,}"
     r"|(?:hydrochloric|hydrobromic|muriatic) acid|ammonium hydroxide|r-? ?[45]\d\d[a-z]?"
 )
 _LOCANTS = [

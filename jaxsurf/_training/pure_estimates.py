@@ -26,7 +26,7 @@ class Example(NamedTuple):
 
 def library_liquids(kind: str, parameters: Parameters) -> list[Liquid]:
     """The molecular compounds for which the libraries have "constants" or a "sigma", one for each structure."""
-    found = {}
+    found: dict[str, Identity] = {}
     for cas in sorted(library.compounds_with_data()[kind]):
         entry = identity.search("CAS_index", int(cas.replace("-", "")))
         with contextlib.suppress(ComponentError):  # Salts and metals.

@@ -62,6 +62,7 @@ def test_spellings_of_one_compound(cas, spellings):
         ("[bmim][BF4]", "salt"),
         ("smiles:CC(=O)[O-]", "is an ion"),
         ("mercury", "is a metal"),
+        ("smiles:C[CH]C", "radical"),
         ("64-17-6", "check digit"),
         ("smiles:C(", "not the SMILES"),
         ("smiles:CC O", "not the SMILES"),

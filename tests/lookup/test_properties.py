@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import thermo
 
+from jaxsurf import _cache
 from jaxsurf._cli import main
 from jaxsurf._components import GROUP_TABLES
 from jaxsurf._errors import InputError
@@ -117,10 +118,12 @@ def test_damaged_records_are_refused(change, message):
 
 def test_a_repeated_look_up_imports_no_database(tmp_path, monkeypatch):
     monkeypatch.setenv("JAXSURF_CACHE", str(tmp_path))
+    monkeypatch.setattr(_cache, "_installation", str)  # So that saving a source file meanwhile does no harm.
     finder._find.cache_clear()
     expected = records.to_json(component("MDEA"))
     script = (
         "import json, sys; from jaxsurf._lookup import component, records;"
+        "from jaxsurf import _cache; _cache._installation = str;"
         "record = records.to_json(component('MDEA'));"
         "print(json.dumps([record, sorted({'thermo', 'chemicals', 'rdkit', 'pandas', 'scipy'} & set(sys.modules))]))"
     )
