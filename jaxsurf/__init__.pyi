@@ -27,6 +27,7 @@ from ._models.fugacity import Fugacity as Fugacity
 from ._models.ideal_surface import IdealSurface as IdealSurface
 from ._models.jouyban_acree import JouybanAcree as JouybanAcree
 from ._models.learned import Learned as Learned
+from ._models.learned import Weights as Weights
 from ._models.li_wang import LiWang as LiWang
 from ._models.linear import Linear as Linear
 from ._models.parameter import Parameter as Parameter
@@ -42,6 +43,7 @@ from ._thermodynamics.gibbs import ExcessGibbs as ExcessGibbs
 from ._thermodynamics.nrtl import NRTL as NRTL
 from ._thermodynamics.psrk import PSRK as PSRK
 from ._thermodynamics.unifac import UNIFAC as UNIFAC
+from ._training.learned import fine_tune as fine_tune
 from ._workflows.derived import composition_gradient as composition_gradient
 from ._workflows.derived import dsigma_dT as dsigma_dT
 from ._workflows.derived import excess_sigma as excess_sigma

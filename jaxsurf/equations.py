@@ -3,11 +3,15 @@
 They check nothing. For looked-up properties, statuses and chunking, use the models.
 """
 
+from ._models.brock_bird import brock_bird
 from ._models.butler import butler, molar_area
 from ._models.connors_wright import connors_wright
+from ._models.csgc import csgc
 from ._models.di_nicola import di_nicola
 from ._models.eberhart import eberhart
+from ._models.flory import flory
 from ._models.fu_li_wang import fu_li_wang
+from ._models.fugacity import fugacity
 from ._models.ideal_surface import ideal_surface
 from ._models.jouyban_acree import jouyban_acree
 from ._models.li_wang import li_wang
@@ -17,14 +21,19 @@ from ._models.redlich_kister import redlich_kister
 from ._models.slope_constrained import slope_constrained
 from ._models.wsd import wsd
 from ._thermodynamics.nrtl import nrtl
+from ._thermodynamics.psrk import psrk
 from ._thermodynamics.unifac import unifac
 
 __all__ = [
+    "brock_bird",
     "butler",
     "connors_wright",
+    "csgc",
     "di_nicola",
     "eberhart",
+    "flory",
     "fu_li_wang",
+    "fugacity",
     "ideal_surface",
     "jouyban_acree",
     "li_wang",
@@ -32,6 +41,7 @@ __all__ = [
     "molar_area",
     "nrtl",
     "power_rule",
+    "psrk",
     "redlich_kister",
     "slope_constrained",
     "unifac",

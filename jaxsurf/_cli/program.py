@@ -36,10 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"jaxsurf {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in _COMMANDS:
-        try:  # TEMPORARY
-            module = import_module(f"{__package__}.{name}")
-        except ModuleNotFoundError:
-            continue
+        module = import_module(f"{__package__}.{name}")
         examples = "examples:\n" + textwrap.indent(module.EXAMPLES.strip(), "  ")
         command = commands.add_parser(name, help=module.HELP, description=module.HELP, epilog=examples, **layout)
         module.add_arguments(command)
