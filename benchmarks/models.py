@@ -100,9 +100,10 @@ def fitted(table: js.Table) -> None:
     print(f"\n{len(groups)} isotherms of {len(set(table.select(used).column('system')))} systems.\n")
     print("| Model | Parameters | Points left out | Answered |\n|---|---|---|---|")
     for name, options in FITTED:
-        sigma, results = np.full(len(table), np.nan), js.fit_many(name, training, **options)
+        sigma, results = np.full(len(table), np.nan), js.fit_many(name, training, keep_errors=True, **options)
         for rows, result in zip(held_out, results, strict=True):
-            sigma[rows] = js.sweep(result.model, table.fractions[rows], table.T[rows], table.pure_sigma[rows]).sigma
+            if not isinstance(result, js.JaxsurfError):
+                sigma[rows] = js.sweep(result.model, table.fractions[rows], table.T[rows], table.pure_sigma[rows]).sigma
         cells = str(len(results[0].model.parameters())), *score(table.select(used), sigma[used])
         print(f"| {label(name, options)} | {' | '.join(cells)} |", flush=True)
 

@@ -158,11 +158,11 @@ def systems() -> dict[frozenset[str], list[dict[str, str]]]:
     return found
 
 
-def load(names: Sequence[str], source: str | tuple[str, ...], T: float | None = None) -> Data:
+def load(names: Sequence[str], source: str | tuple[str, ...], *isotherms: float) -> Data:
     mixture = js.Mixture.from_names(*(published.CAS.get(name, name) for name in names))
     numbers = [component.cas for component in mixture.components]
     rows = [row for row in systems()[frozenset(numbers)] if row["source"].endswith(source)]
-    rows = [row for row in rows if T is None or abs(float(row["T_K"]) - T) < 0.01]
+    rows = [row for row in rows if not isotherms or float(row["T_K"]) in isotherms]
 
     def column(template: str) -> np.ndarray:
         orders = ({row[f"component{k}"]: k for k in range(1, mixture.n + 1)} for row in rows)
@@ -281,6 +281,8 @@ def khosharay_table_5(sets: Sets) -> None:
 
 def santos_reis() -> None:
     real = [load(("water", solute), source, 298.15) for solute, source in SANTOS_REIS_SETS.items()]
+    # Dioxane's points are from two papers, and one curve has to serve both.
+    real = [data._replace(pure_sigma=data.pure_sigma.mean(0)) for data in real]
     surfaces = [js.IdealSurface(data.mixture) for data in real]
     ideal = [data._replace(sigma=calculated(model, data)) for model, data in zip(surfaces, real, strict=True)]
     sets = real + ideal
@@ -296,13 +298,14 @@ def santos_reis() -> None:
 
 
 def pandey() -> None:
-    data = load(("isooctane", "cyclohexane", "decane"), "je020064k", 298.15)
+    """The paper is for 298.15 K, and the measurements are 5 K to either side of that."""
+    data = load(("isooctane", "cyclohexane", "decane"), "je020064k", 293.15, 303.15)
     rows = []
     for label, (name, options) in PANDEY_MODELS.items():
         sigma = calculated(js.model(name, data.mixture, **options), data)
         difference = 1e3 * (sigma - data.sigma)
         rows.append([label, 100 * np.abs(sigma / data.sigma - 1).mean(), difference.mean(), difference.std()])
-    title = f"Pandey and others: isooctane + cyclohexane + decane at 298.15 K, {len(data.T)} points"
+    title = f"Pandey and others: isooctane + cyclohexane + decane at 293.15 and 303.15 K, {len(data.T)} points"
     show(title, ["Model", "AAD", "Mean error, mN/m", "Scatter, mN/m"], rows)
 
 

@@ -108,8 +108,10 @@ class SlopeConstrained(Model):
         return cls(mixture, **{**dict.fromkeys("abc" if free else "c", filled(mixture.n, 0)), **options})
 
     def parameters(self) -> tuple[Parameter, ...]:
-        shape = pair_parameters(self.n, "c", starts=(-0.98, 49.0), bounds=(-1 + 1e-5, 1e5))
         free = "ab" if self.slopes == "free" else ""
+        # Under the steep fixed slope of a large solute in water, σ stays positive only if the curve bends very early.
+        reach = 50.0 if free else 1e4
+        shape = pair_parameters(self.n, "c", starts=(1 / reach - 1, reach - 1), bounds=(1e-7 - 1, 1e7))
         slopes = [pair_parameters(self.n, leaf, starts=(-0.1, 0.01), unit="N/m", linear=True) for leaf in free]
         return tuple(parameter for group in (*slopes, shape) for parameter in group)
 

@@ -15,7 +15,6 @@ import pytest
 
 from jaxsurf._lookup import Mixture
 from jaxsurf._lookup.curves import evaluate
-from jaxsurf._models.base import Model
 from jaxsurf._models.registry import MODELS, model, model_class
 from jaxsurf._models.stacking import alike
 
@@ -70,6 +69,7 @@ def build(case, names=NAMES, roles=(0, 1, 2)):
     return model_class(name).from_binaries(mixture, binaries)
 
 
+@eqx.filter_jit
 def program(model, direction, step, x, T):
     """σ of model + step * direction, and its derivatives in step, x and T, one point at a time."""
 
@@ -79,15 +79,9 @@ def program(model, direction, step, x, T):
     return jax.vmap(jax.value_and_grad(sigma, (0, 1, 2)), (None, 0, 0))(step, x, T)
 
 
-@pytest.fixture(scope="module")
-def run(quick):
-    compiled = quick(program)
-
-    def run(model, x=X, T=T, direction=None, step=0.0):
-        direction = scaled(model, np.zeros_like) if direction is None else direction
-        return jax.tree.map(np.asarray, compiled(model, direction, np.array(step), x, T))
-
-    return run
+def run(model, x=X, T=T, direction=None, step=0.0):
+    direction = scaled(model, np.zeros_like) if direction is None else direction
+    return jax.tree.map(np.asarray, program(model, direction, np.array(step), x, T))
 
 
 def scaled(model, function):
@@ -120,26 +114,26 @@ def models(case):
     return alike([build(case), reordered, build(case, (*NAMES[:2], STRANGER))])
 
 
-def test_values_are_plausible_under_jit_and_vmap(case, models, run):
+def test_values_are_plausible_under_jit_and_vmap(case, models):
     assert models[0].name == case.split()[0]
     sigma, _ = run(models[0])
     assert np.all((sigma > 0.01) & (sigma < 0.08))
 
 
-def test_derivatives_are_finite_on_edges_and_corners(models, run):
+def test_derivatives_are_finite_on_edges_and_corners(models):
     _, direction = next(directions(models[0]))
     _, derivatives = run(models[0], direction=direction)
     assert all(np.isfinite(derivative).all() for derivative in derivatives)
 
 
-def test_composition_gradient_matches_differences(models, run):
+def test_composition_gradient_matches_differences(models):
     _, (_, gradient, _) = run(models[0])
     for move in np.array([[1.0, -1, 0], [0, 1, -1]]):
         above, below = (run(models[0], X + h * move)[0] for h in (1e-6, -1e-6))
         np.testing.assert_allclose((gradient @ move)[inside], (above - below)[inside] / 2e-6, rtol=1e-5, atol=1e-8)
 
 
-def test_gradient_at_zero_is_the_one_sided_slope(case, models, run):
+def test_gradient_at_zero_is_the_one_sided_slope(case, models):
     if getattr(models[0], "form", "") == "printed" and case.startswith("power-rule"):
         pytest.skip("x^r has no second derivative at zero, so a difference does not approach the slope")
     sigma, (_, gradient, _) = run(models[0])
@@ -148,13 +142,13 @@ def test_gradient_at_zero_is_the_one_sided_slope(case, models, run):
     np.testing.assert_allclose((gradient * move).sum(-1), (4 * near - 3 * sigma - far) / 2e-6, rtol=1e-4, atol=1e-7)
 
 
-def test_temperature_derivative_matches_differences(models, run):
+def test_temperature_derivative_matches_differences(models):
     _, (_, _, slope) = run(models[0])
     above, below = (run(models[0], T=T + h)[0] for h in (1e-3, -1e-3))
     np.testing.assert_allclose(slope, (above - below) / 2e-3, rtol=1e-5)
 
 
-def test_parameter_gradients_match_differences(models, run):
+def test_parameter_gradients_match_differences(models):
     for name, direction in directions(models[0]):
         _, (slope, _, _) = run(models[0], direction=direction)
         above, below = (run(models[0], direction=direction, step=h)[0] for h in (1e-6, -1e-6))
@@ -162,7 +156,7 @@ def test_parameter_gradients_match_differences(models, run):
         assert np.abs(slope).max() > 1e-7 or not jax.tree.leaves(direction), f"{name} has no effect"
 
 
-def test_a_bad_point_leaves_the_others_alone(models, run):
+def test_a_bad_point_leaves_the_others_alone(models):
     x, temperatures = X.copy(), T.copy()
     x[0], temperatures[1], temperatures[2] = (0.3, 0.3, np.nan), np.nan, 2000.0
     sigma, derivatives = run(models[0], x, temperatures)
@@ -171,28 +165,26 @@ def test_a_bad_point_leaves_the_others_alone(models, run):
     assert all(np.isfinite(derivative).all() for derivative in derivatives)
 
 
-def test_pure_limits(models, run):
+def test_pure_limits(models):
     sigma, _ = run(models[0])
     expected = [evaluate(one.sigma, t) for one, t in zip(Mixture.from_names(NAMES).components, T[pure], strict=True)]
     assert np.allclose(sigma[pure], expected, rtol=1e-9, atol=0) == models[0].pure_limits
 
 
-def test_order_of_components(models, run):
+def test_order_of_components(models):
     sigma, reordered = run(models[0])[0], run(models[1], X[:, REORDERED])[0]
     assert np.allclose(reordered, sigma, rtol=1e-9, atol=0) == models[0].order_independent
 
 
-def test_an_absent_component(case, models, run, quick):
+def test_an_absent_component(case, models):
     sigma, with_stranger = run(models[0])[0][without_third], run(models[2])[0][without_third]
     assert np.allclose(with_stranger, sigma, rtol=1e-9, atol=0) == models[0].ignores_absent
     if models[0].ignores_absent:
         binary = build(case, NAMES[:2], (0, 1))
-        np.testing.assert_allclose(
-            quick(Model.__call__)(binary, X[without_third, :2], T[without_third]), sigma, rtol=1e-9
-        )
+        np.testing.assert_allclose(binary(X[without_third, :2], T[without_third]), sigma, rtol=1e-9)
 
 
-def test_float32_on_a_batch(models, run, quick):
-    sigma = quick(Model.__call__)(models[0], X.astype(np.float32), T.astype(np.float32))
+def test_float32_on_a_batch(models):
+    sigma = models[0](X.astype(np.float32), T.astype(np.float32))
     assert sigma.dtype == jnp.float32
     np.testing.assert_allclose(sigma, run(models[0])[0], rtol=1e-4)

@@ -2,6 +2,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from equinox import filter_jit
 
 from jaxsurf._constants import AVOGADRO, R
 from jaxsurf._errors import InputError, MissingParameterError
@@ -29,7 +30,7 @@ def pure(mixture, T, name="sigma"):
 
 
 @pytest.fixture(scope="module")
-def polynomial(mixture, quick):
+def polynomial(mixture):
     """Every property of a model whose derivatives are known, on compositions by temperatures. The last T is bad."""
 
     def properties(model, x, T):
@@ -40,7 +41,7 @@ def polynomial(mixture, quick):
         }
 
     T = np.array([290.0, 330.0, np.nan])
-    values = jax.tree.map(np.asarray, quick(properties)(RedlichKister(mixture, [A0, A1]), X[:, None], T))
+    values = jax.tree.map(np.asarray, filter_jit(properties)(RedlichKister(mixture, [A0, A1]), X[:, None], T))
     return T[:2], values
 
 
@@ -77,29 +78,31 @@ def test_a_bad_point_is_nan_and_never_zero(polynomial):
         assert np.isnan(values[2] if name == "limiting_slopes" else values[:, 2]).all(), name
 
 
-def test_a_masked_loss_has_a_finite_gradient(mixture, quick):
+def test_a_masked_loss_has_a_finite_gradient(mixture):
     def loss(model, x, T):
         return jnp.nansum(derived.excess_sigma(model, x, T) + derived.surface_enthalpy(model, x, T))
 
     model = RedlichKister(mixture, [A0, A1])
-    gradient = quick(jax.grad(loss))(model, np.array([[0.5, 0.5], [np.nan, 1], [0, 1]]), np.array([300, 300, np.nan]))
+    gradient = filter_jit(jax.grad(loss))(
+        model, np.array([[0.5, 0.5], [np.nan, 1], [0, 1]]), np.array([300, 300, np.nan])
+    )
     assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(gradient))
     np.testing.assert_allclose(gradient.A[0, 1], [0.5, 0], atol=1e-12)
 
 
-def test_the_excess_uses_the_models_own_pure_values(mixture, quick):
+def test_the_excess_uses_the_models_own_pure_values(mixture):
     model = DiNicola(mixture)
-    sigma = np.asarray(quick(di_nicola)(X, 300.0, model.Tc, model.Pc, model.omega))
+    sigma = np.asarray(filter_jit(di_nicola)(X, 300.0, model.Tc, model.Pc, model.omega))
     expected = sigma - x1 * sigma[-1] - x2 * sigma[0]
-    np.testing.assert_allclose(quick(derived.excess_sigma)(model, X, 300.0), expected, atol=1e-14)
+    np.testing.assert_allclose(derived.excess_sigma(model, X, 300.0), expected, atol=1e-14)
 
 
-def test_a_component_that_cannot_be_added_has_no_slope(quick):
-    gradient = quick(derived.composition_gradient)(Linear(Mixture.from_names("water", "methane")), X[-1], 300.0)
+def test_a_component_that_cannot_be_added_has_no_slope():
+    gradient = derived.composition_gradient(Linear(Mixture.from_names("water", "methane")), X[-1], 300.0)
     np.testing.assert_allclose(gradient, [0, np.nan], atol=1e-15)
 
 
-def test_butlers_surface_obeys_the_gibbs_adsorption_equation(quick):
+def test_butlers_surface_obeys_the_gibbs_adsorption_equation():
     """Γ from the slope of σ and the bulk activities equals Γ counted from the monolayer's composition."""
     mixture, T = Mixture.from_names("ethanol", "water", "acetone"), 298.15
     x = np.array([[0.05, 0.9, 0.05], [0.4, 0.3, 0.3], [1e-6, 0.99, 0.01 - 1e-6], [0.1, 0.9, 0], [0, 1, 0]])
@@ -107,18 +110,18 @@ def test_butlers_surface_obeys_the_gibbs_adsorption_equation(quick):
     def both(model):
         return derived.relative_adsorption(model, x, T, solvent=1), model.solve(x, T).x_surface
 
-    adsorption, surface = map(np.asarray, quick(both)(Butler(mixture)))
+    adsorption, surface = map(np.asarray, filter_jit(both)(Butler(mixture)))
     area = surface @ (pure(mixture, T, "molar_volume") ** (2 / 3) * AVOGADRO ** (1 / 3))
     counted = (surface - x * surface[:, [1]] / x[:, [1]]) / area[:, None]
     np.testing.assert_allclose(adsorption, counted, rtol=1e-8, atol=1e-20)
     assert adsorption[3, 0] > 1e-6
 
 
-def test_an_unstable_bulk_has_no_adsorption(mixture, quick):
+def test_an_unstable_bulk_has_no_adsorption(mixture):
     def margules(x, T):
         return 3 * x[0] * x[1]
 
-    adsorption = np.asarray(quick(derived.relative_adsorption)(Linear(mixture), X[:-1], 300.0, gibbs=margules))
+    adsorption = np.asarray(derived.relative_adsorption(Linear(mixture), X[:-1], 300.0, gibbs=margules))
     assert np.isnan(adsorption[:, 0]).tolist() == (6 * x1 * x2 > 1)[:-1].tolist()
 
 

@@ -5,13 +5,13 @@ import dataclasses
 import jax
 import numpy as np
 import pytest
+from equinox import filter_jit
 from scipy.optimize import brentq
 
 from jaxsurf._constants import AVOGADRO, R
 from jaxsurf._errors import InputError, MissingParameterError
 from jaxsurf._lookup import Mixture
 from jaxsurf._lookup.curves import evaluate
-from jaxsurf._models.base import Model
 from jaxsurf._models.eberhart import Eberhart
 from jaxsurf._models.ideal_surface import IdealSurface, ideal_surface
 from jaxsurf._models.slope_constrained import SlopeConstrained
@@ -20,16 +20,12 @@ from jaxsurf._workflows.derived import limiting_slopes
 
 T = 298.15
 POINTS = 60
+solve = filter_jit(ideal_surface)
 
 
 @pytest.fixture(scope="module")
 def mixture():
     return Mixture.from_names("water", "ethanol")
-
-
-@pytest.fixture(scope="module")
-def solve(quick):
-    return quick(ideal_surface)
 
 
 def area_of(volume):
@@ -54,7 +50,7 @@ def random_states():
     return x / x.sum(-1, keepdims=True), *(random.uniform(*ends, (POINTS, 3)) for ends in ranges)
 
 
-def test_the_root_satisfies_equations_6_and_7(solve):
+def test_the_root_satisfies_equations_6_and_7():
     x, pure, volume, kappa = random_states()
     sigma, surface = solve(x, T, pure, area_of(volume), volume, kappa)
     for k, point in enumerate(zip(x, pure, volume, kappa, strict=True)):
@@ -63,7 +59,7 @@ def test_the_root_satisfies_equations_6_and_7(solve):
         np.testing.assert_allclose(surface[k], x[k] * equation_6(expected, *point[1:]), rtol=1e-8)
 
 
-def test_zero_compressibility_is_reached_smoothly(solve):
+def test_zero_compressibility_is_reached_smoothly():
     x, pure, volume, kappa = random_states()
     area = area_of(volume)
     rigid, slight, more = (np.asarray(solve(x, T, pure, area, volume, kappa * k)[0]) for k in (0, 1e-5, 2e-5))
@@ -94,18 +90,18 @@ def equations_10_and_11(mixture):
     ],
     ids=["ideal surface", "hyperbola with the closed form", "hyperbola with autodiff"],
 )
-def test_limiting_slopes_are_equations_10_and_11(mixture, quick, build):
-    slopes = np.asarray(quick(limiting_slopes)(build(mixture), T))
+def test_limiting_slopes_are_equations_10_and_11(mixture, build):
+    slopes = np.asarray(limiting_slopes(build(mixture), T))
     np.testing.assert_allclose((slopes[0, 1], -slopes[1, 0]), equations_10_and_11(mixture), rtol=1e-9)
 
 
-def test_slopes_from_another_model_follow_given_pure_values(quick):
+def test_slopes_from_another_model_follow_given_pure_values():
     """Eberhart's curve is the hyperbola with c = 1/S - 1, and an absent supercritical component has no effect."""
     mixture = Mixture.from_names("water", "ethanol", "methane")
     source = Eberhart(mixture, [[0, 0.05, 1], [0, 0, 1], [0, 0, 0]])
     model = SlopeConstrained(mixture, 19 * np.eye(3, k=1), slopes=source)
     x = np.array([[0.9, 0.1, 0], [0.4, 0.6, 0], [0.4, 0.5, 0.1]])
-    solution = jax.tree.map(np.asarray, quick(Model.solve)(model, x, T, np.array([0.07, 0.02, 0.01])))
+    solution = jax.tree.map(np.asarray, model.solve(x, T, np.array([0.07, 0.02, 0.01])))
     np.testing.assert_allclose(solution.sigma[:2], (x @ [0.05 * 0.07, 0.02, 0] / (x @ [0.05, 1, 0]))[:2])
     assert solution.status.tolist() == [Status.OK, Status.OK, Status.SUPERCRITICAL]
 

@@ -1,11 +1,11 @@
 import jax
 import numpy as np
 import pytest
+from equinox import filter_jit
 
 from jaxsurf._constants import R
 from jaxsurf._errors import InputError, JaxsurfWarning, MissingParameterError
 from jaxsurf._lookup import Mixture
-from jaxsurf._models.base import Model
 from jaxsurf._models.li_wang import LiWang, li_wang
 from jaxsurf._models.published import CAS, LI_WANG
 
@@ -18,11 +18,6 @@ PURE = np.broadcast_to([0.037, 0.072], X.shape)
 @pytest.fixture(scope="module")
 def mixture():
     return Mixture.from_names("formic acid", "water")
-
-
-@pytest.fixture(scope="module")
-def call(quick):
-    return quick(Model.__call__)
 
 
 def equation_5(x, T, pure, u, d, alpha):
@@ -41,8 +36,8 @@ def equation_11(x1, T, u, d, alpha=0.2):
     return x1 * x2 * R * T * (-1e-5 * d / T) * (G21 - 1 - alpha * tau21 * G21 / (x1 + x2 * G21)) / (x1 + x2 * G21)
 
 
-def test_autodiff_gives_equation_5(quick):
-    random, off_diagonal, function = np.random.default_rng(1), 1 - np.eye(4), quick(li_wang)
+def test_autodiff_gives_equation_5():
+    random, off_diagonal, function = np.random.default_rng(1), 1 - np.eye(4), filter_jit(li_wang)
     for _ in range(20):
         u, d, alpha = (random.uniform(-1, 1, (4, 4)) * off_diagonal * size for size in (3000, 200, 0.05))
         point = random.dirichlet(np.ones(4)), np.array(random.uniform(280, 350)), random.uniform(0.02, 0.07, 4)
@@ -51,22 +46,22 @@ def test_autodiff_gives_equation_5(quick):
 
 
 @pytest.mark.parametrize(("u", "d", "alpha"), [(-1936.5, -264.57, 0.2), (11.56, -2405.98, 0.2), (900, 50, 0.47)])
-def test_a_binary_gives_equation_11(mixture, call, u, d, alpha):
-    sigma = call(LiWang(mixture, u, d, alpha=alpha), X, T, PURE)
+def test_a_binary_gives_equation_11(mixture, u, d, alpha):
+    sigma = LiWang(mixture, u, d, alpha=alpha)(X, T, PURE)
     np.testing.assert_allclose(sigma, (X * PURE).sum(-1) + equation_11(X1, T, u, d, alpha), rtol=1e-11)
 
 
-def test_four_parameters_contain_two(mixture, call):
+def test_four_parameters_contain_two(mixture):
     four = LiWang(mixture, (-1900, 1900), (-260, 260), four_parameter=True)
-    np.testing.assert_allclose(call(four, X, T, PURE), call(LiWang(mixture, -1900, -260), X, T, PURE), rtol=1e-12)
+    np.testing.assert_allclose(four(X, T, PURE), LiWang(mixture, -1900, -260)(X, T, PURE), rtol=1e-12)
     assert [parameter.name for parameter in four.parameters()] == ["u12", "u21", "d12", "d21"]
 
 
-def test_published_parameters_in_either_order(mixture, call):
-    sigma = call(LiWang.published(mixture), X, T, PURE)
+def test_published_parameters_in_either_order(mixture):
+    sigma = LiWang.published(mixture)(X, T, PURE)
     np.testing.assert_allclose(sigma, (X * PURE).sum(-1) + equation_11(X1, T, -1936.5, -264.57), rtol=1e-11)
     exchanged = LiWang.published(Mixture.from_names("water", "formic acid"))
-    np.testing.assert_allclose(call(exchanged, X[:, ::-1], T, PURE[:, ::-1]), sigma, rtol=1e-12)
+    np.testing.assert_allclose(exchanged(X[:, ::-1], T, PURE[:, ::-1]), sigma, rtol=1e-12)
 
 
 def test_a_ternary_takes_its_pairs_from_the_table():
@@ -112,7 +107,7 @@ def test_bad_parameters_are_refused(mixture, options, message):
         LiWang(mixture, **options)
 
 
-def test_a_model_can_be_built_from_traced_parameters(mixture, quick):
-    slope = quick(jax.grad(lambda u: LiWang(mixture, u=u, d=-260.0)(X[3], 298.15)))(np.array(-1900.0))
+def test_a_model_can_be_built_from_traced_parameters(mixture):
+    slope = filter_jit(jax.grad(lambda u: LiWang(mixture, u=u, d=-260.0)(X[3], 298.15)))(np.array(-1900.0))
     above, below = (equation_11(X1[3], 298.15, -1900 + h, -260) for h in (0.01, -0.01))
     assert slope == pytest.approx((above - below) / 0.02, rel=1e-7)
