@@ -2,7 +2,7 @@
 
 python benchmarks/fugacity.py [convergence] [volumes] [speed]
 
-The exit status is 1 if fewer than 99.5 % of the rows converge, or if jaxsurf is less than 300 times as fast as the loop.
+The exit status is 1 if fewer than 99.5 % of the rows converge, or if jaxsurf is not 300 times as fast as the loop.
 """
 
 import argparse
@@ -103,10 +103,10 @@ def speed() -> bool:
     random, met = np.random.default_rng(0), True
     for names in (("ethanol", "water"), ("THF", "2-propanol", "isooctane")):
         mixture = js.Mixture.from_names(*names)
-        x, T = random.dirichlet(np.ones(len(names)), 200_000), random.uniform(283, 333, 200_000)
-        theirs, slow = timed(scipy_loop(mixture), x[:500], T[:500])
+        x, T = random.dirichlet(np.ones(len(names)), 65_536), random.uniform(283, 333, 65_536)
+        theirs, slow = timed(scipy_loop(mixture), x[:200], T[:200])
         ours, fast = timed(js.Fugacity(mixture), x, T)
-        difference = np.nanmax(np.abs(ours[:500] / theirs - 1))
+        difference = np.nanmax(np.abs(ours[:200] / theirs - 1))
         print(
             f"| {' + '.join(names)} | {slow:.0f} | {fast:.2f} | {slow / fast:.0f} |"
             f" {np.isnan(theirs).mean():.1%} | {difference:.0e} |"

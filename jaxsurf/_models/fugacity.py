@@ -8,30 +8,29 @@ The unknowns are σ, the layer's mole fractions y and its molar volume v_S. Its 
 """
 
 import dataclasses
-import json
-from importlib.resources import files
 from typing import Any, ClassVar
 
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Bool, Float
+from jaxtyping import Array, ArrayLike, Float
 
 from .._components import Component, MixtureData
 from .._constants import ATMOSPHERE, R
 from .._errors import InputError, MissingParameterError
-from .._solver import Status
-from .._solver.linear import dot, fold
+from .._solver import Status, find_root
 from .._solver.precision import as_floats, cast
 from .._thermodynamics.gibbs import ExcessGibbs
-from .._thermodynamics.psrk import PSRK, liquid_crowding
-from .._thermodynamics.stability import has_one_root
+from .._thermodynamics.psrk import PSRK, average, liquid_crowding
 from .base import Model
 from .evaluation import Points
 from .fugacity_layer import LEAST_VOLUME, SurfaceLayer, molar_area
 from .pairs import check, numbers
+from .published import CRITICAL_CONSTANTS, MATHIAS_COPEMAN, table_names
 from .solution import Solution
 
+# The search starts from an ideal layer, with no component enriched more than e² times.
+_FIRST_ENRICHMENT = 2.0
 _CHOICES = {"volumes": ("measured", "psrk"), "constants": ("lookup", "paper"), "partial_areas": (True, False, "bulk")}
 
 
@@ -44,7 +43,6 @@ def _surface(
     eos: PSRK,
     volumes: str,
     partial_areas: bool | str,
-    convex: Bool[Array, ""] | bool,
 ) -> Solution:
     """The model on arrays with the batch last."""
     isotherm, inverse_RT, present = eos.at(T), 1 / (R * T), x > 0
@@ -57,7 +55,7 @@ def _surface(
     liquid, pure = exists[0], volume
     if volumes == "psrk":
         pure = isotherm.covolume * (1 + 1 / crowding[1:])
-        liquid &= fold(jnp.logical_and, exists[1:] | ~present)
+        liquid &= jnp.all(exists[1:] | ~present, 0)
 
     pure_area = molar_area(pure)
     area = None if partial_areas else pure_area
@@ -66,9 +64,11 @@ def _surface(
 
     offset = pure_sigma * pure_area * inverse_RT - bulk.ln_fugacity(crowding[0])
     layer = SurfaceLayer(x, pure_sigma, volume, inverse_RT, area, offset, isotherm)
-    root = layer.lowest(liquid, convex)
+    # From the bulk's side, Newton's method meets the root that is continuous with the pure solvent's first.
+    ideal = pure_area * inverse_RT * (layer.tension(x)[0] - pure_sigma)
+    root = find_root(layer, jnp.concatenate([crowding[:1], jnp.minimum(ideal, _FIRST_ENRICHMENT)]))
     y, surface_crowding = layer.composition(root.value)[0], root.value[0]
-    density = surface_crowding / ((1 + surface_crowding) * dot(y, isotherm.covolume))
+    density = surface_crowding / ((1 + surface_crowding) * average(y, isotherm.covolume))
     status = jnp.where(root.converged, np.int8(Status.OK), np.int8(Status.NOT_CONVERGED))
     status = jnp.where(liquid, status, np.int8(Status.NO_LIQUID))
     return Solution(layer.tension(y)[0], status, x_surface=y.T, surface_density=density)
@@ -94,7 +94,7 @@ def fugacity(
     arrays = jnp.broadcast_arrays(x, T[..., None], *pure)
     shape = arrays[0].shape
     x, T, *pure = (array.reshape(-1, shape[-1]).T for array in arrays)
-    result = _surface(x, T[0], P, pure[0], pure[1], cast(eos, x.dtype), volumes, partial_areas, shape[-1] <= 2)
+    result = _surface(x, T[0], P, pure[0], pure[1], cast(eos, x.dtype), volumes, partial_areas)
     return (
         jnp.where(result.ok, result.sigma, jnp.nan).reshape(shape[:-1]),
         jnp.where(result.ok[:, None], result.x_surface, jnp.nan).reshape(shape),
@@ -108,7 +108,7 @@ class Fugacity(Model):
     Args:
         mixture: the components.
         volumes: the pure volumes in A_i: "measured" or "psrk". The closure always has the measured ones.
-        partial_areas: True takes Ā_i from the layer's partial molar volumes, "bulk" from the bulk's; False has Ā_i = A_i.
+        partial_areas: Ā_i from the layer's partial molar volumes (True) or the bulk's ("bulk"), or Ā_i = A_i (False).
         variant: "paper" pairs the equation of state with original UNIFAC; "standard" is PSRK with its own table.
         alpha: "mathias-copeman" where a liquid has those coefficients, or "soave" for all.
         constants: Tc, Pc, ω and the alpha coefficients: "lookup", the components' own, or "paper", from its Table 4.
@@ -144,7 +144,7 @@ class Fugacity(Model):
         check("pressure", self.pressure, lambda P: P >= 0, "an absolute pressure in Pa, which is not negative")
         self.liquids, self.volumes, self.partial_areas = mixture.liquids, volumes, partial_areas
         if constants == "paper":
-            mixture = MixtureData(map(_with_published_constants, mixture.components))
+            mixture = MixtureData(map(_with_published_constants, mixture.components, table_names(mixture)))
         self.eos = PSRK(mixture, variant, alpha=alpha, gibbs=gibbs)
 
     @property
@@ -152,12 +152,9 @@ class Fugacity(Model):
         """The excess Gibbs energy that the mixing rule reproduces, approximately, at low pressure."""
         return self.eos.gibbs
 
-    def _prepare(self, T: Float[Array, " points"]) -> Any:
-        return self.n <= 2 or has_one_root(self.eos.gibbs, self.n, T)
-
     def _solve(self, points: Points) -> Solution:
         x, T, pure = points.x.T, points.T, (points.pure_sigma.T, self.liquids.molar_volume.rows(points.T))
-        return _surface(x, T, self.pressure, *pure, self.eos, self.volumes, self.partial_areas, points.prepared)
+        return _surface(x, T, self.pressure, *pure, self.eos, self.volumes, self.partial_areas)
 
 
 def _check_choices(**options: Any) -> None:
@@ -166,13 +163,11 @@ def _check_choices(**options: Any) -> None:
             raise InputError(f"{name} is {' or '.join(map(repr, _CHOICES[name]))}, not {value!r}.")
 
 
-def _with_published_constants(liquid: Component) -> Component:
-    table = json.loads(files(__package__).joinpath("fugacity.json").read_text(encoding="utf-8"))["liquids"]
-    if liquid.cas not in table:
+def _with_published_constants(liquid: Component, name: str) -> Component:
+    if name not in CRITICAL_CONSTANTS:
         raise MissingParameterError(
             f"Khosharay and Pierantozzi give no constants for {liquid.name}, only for"
-            f" {'; '.join(row['name'] for row in table.values())}. Use constants='lookup'."
+            f" {', '.join(CRITICAL_CONSTANTS)}. Use constants='lookup'."
         )
-    row = table[liquid.cas]
-    coefficients: Any = tuple(row.get("mathias_copeman", ())) or None
-    return dataclasses.replace(liquid, Tc=row["Tc"], Pc=row["Pc"], omega=row["omega"], mathias_copeman=coefficients)
+    Tc, Pc, omega = CRITICAL_CONSTANTS[name]
+    return dataclasses.replace(liquid, Tc=Tc, Pc=Pc, omega=omega, mathias_copeman=MATHIAS_COPEMAN.get(name))

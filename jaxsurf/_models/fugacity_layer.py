@@ -1,22 +1,19 @@
-"""The equations of the fugacity model's surface layer, and the search for their root."""
+"""The equations of the fugacity model's surface layer."""
 
 from typing import ClassVar, Self
 
-import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Bool, Float
+from jaxtyping import Array, Float
 
 from .._constants import AVOGADRO
-from .._solver import Linearisation, Root, System, constant, differentiable, iterate
+from .._solver import Linearisation, System
 from .._solver.elementary import exp, log
-from .._solver.linear import dot, fold, identity, stored, total
-from .._thermodynamics.psrk import Fluid, PSRKIsotherm
+from .._solver.linear import identity, stored
+from .._thermodynamics.psrk import Fluid, PSRKIsotherm, average
 
 # Beyond this the exponential overflows in float32.
 _LARGEST_ENRICHMENT = 80.0
-# A search from near pure j starts with the other components at e^-3 of their bulk fractions.
-_DEPLETION = -3.0
 # Far from a root, one step changes the crowding by at most this share.
 _CROWDING_STEP = 0.5
 # A partial molar volume can be negative, and has no area then. It counts as at least this share of the covolume.
@@ -58,18 +55,20 @@ class SurfaceLayer(System):
     # No function has these equations as its gradient, so the merit is constant. A stable layer still has positive
     # pivots, and steps that assume so lead away from the unstable roots.
     minimises: ClassVar[bool] = True
+    # Longer steps can leap over a root where the equations are flat, and then cycle.
+    max_step: ClassVar[float] = 2.0
 
     def composition(self, z: Float[Array, "n+1 batch"]) -> tuple[Float[Array, "n batch"], Float[Array, " batch"]]:
         """y, and the sum that normalises it, which is one at a root."""
         amounts = self.x * exp(jnp.minimum(z[1:], _LARGEST_ENRICHMENT))
-        moles = total(amounts)
-        return amounts * (1 / moles), moles
+        moles = average(amounts, jnp.ones_like(amounts))
+        return amounts / moles, moles
 
     def tension(self, y: Float[Array, "n batch"]) -> tuple[Float[Array, " batch"], Float[Array, "n batch"]]:
         """σ by Laaksonen and Kulmala's closure, and ∂σ/∂n_j."""
-        weight = self.volume * (1 / dot(y, self.volume))
-        sigma = dot(y, weight * self.pure_sigma)
-        return sigma, weight * (self.pure_sigma - sigma)
+        weight = self.volume * (1 / average(y, self.volume))
+        sigma = average(y, weight * self.pure_sigma)
+        return sigma, stored(weight * (self.pure_sigma - sigma))
 
     def linearise(self, z: Float[Array, "n+1 batch"]) -> Linearisation:
         y, moles = self.composition(z)
@@ -78,8 +77,8 @@ class SurfaceLayer(System):
         curvature = self.eos.curvature(y, fluid)
         work, work_by_crowding, work_by_amount = self._work(y, crowding, fluid, curvature)
         imbalance = stored(u + fluid.ln_fugacity(crowding) + self.offset - work)
-        mean, mean_by_crowding = dot(y, imbalance), dot(y, work_by_crowding)
-        mean_by_amount = dot(y[:, None], work_by_amount)
+        mean, mean_by_crowding = average(y, imbalance), average(y, work_by_crowding)
+        mean_by_amount = average(y[:, None], work_by_amount)
 
         # The slopes of ln f in closed form, less those of the work. The damping of the first vanishes at a root.
         inverse, loose, tight = 1 / crowding, 1 / (1 + crowding), 1 / (1 + 2 * crowding)
@@ -91,7 +90,9 @@ class SurfaceLayer(System):
         left -= bulkier * inverse + (stickier - bulkier * fluid.alpha) * tight * loose
         inner = bulkier[:, None] * bulkier - log((1 + 2 * crowding) * loose) * curvature
         inner = identity(len(y), y.dtype) + y * (inner - work_by_amount + share[:, None] * mean_by_amount)
-        jacobian = _bordered(_bordered(corner, top), jnp.concatenate([left[:, None], inner], 1))
+        jacobian = _bordered(
+            _bordered(stored(corner), stored(top)), jnp.concatenate([stored(left)[:, None], stored(inner)], 1)
+        )
         return Linearisation(_bordered(crowding, u), _bordered(mean, imbalance - share * mean), jacobian, 0 * mean)
 
     def _work(self, y: Array, crowding: Array, fluid: Fluid, curvature: Array) -> tuple[Array, Array, Array]:
@@ -112,33 +113,3 @@ class SurfaceLayer(System):
 
     def envelope(self, fixed: Self, z: Array, merit: Float[Array, " batch"]) -> Float[Array, " batch"]:
         return merit
-
-    def lowest(self, wanted: Bool[Array, " batch"], convex: Bool[Array, ""] | bool) -> Root:
-        """The root with the least σ, differentiable.
-
-        The first search comes from the side of the component with the least σ, and so meets the lowest root first on
-        the line between two components. It is repeated from near every component if a `wanted` point has no root yet,
-        or if the Gibbs energy of mixing is not `convex`.
-        """
-        fixed = constant(self)
-        n, present = len(self.x), fixed.x > 0
-        index, corner = jnp.arange(1, n + 1)[:, None], -log(jnp.maximum(fixed.x, 1e-30))
-        tension = jnp.where(present, fixed.pure_sigma, jnp.inf)
-        weakest = tension == fold(jnp.minimum, tension)
-
-        def attempt(state: tuple[Array, Root]) -> tuple[Array, Root]:
-            k, best = state
-            chosen = jnp.where(k == 0, weakest, index == k) & present
-            u = jnp.where(chosen, corner, _DEPLETION)
-            alpha = fold(jnp.maximum, jnp.where(chosen | (k > 0) & present, fixed.eos.attraction, 0))
-            root = iterate(fixed, _bordered(jnp.maximum(alpha / 2 - 1.6, 1), u))
-            root = root._replace(merit=fixed.tension(fixed.composition(root.value)[0])[0])
-            better = (k == 0) | root.converged & (~best.converged | (root.merit < best.merit))
-            return k + 1, jax.tree.map(lambda new, old: jnp.where(better, new, old), root, best)
-
-        def unfinished(state: tuple[Array, Root]) -> Array:
-            k, best = state
-            return (k == 0) | (k <= n) & ~(convex & jnp.all(best.converged | ~wanted))
-
-        nothing = Root(jnp.zeros((n + 1, *wanted.shape), corner.dtype), corner[0], jnp.zeros_like(wanted))
-        return differentiable(self, lax.while_loop(unfinished, attempt, (jnp.int32(0), nothing))[1])

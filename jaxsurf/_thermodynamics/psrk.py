@@ -30,6 +30,12 @@ _CRITICAL_ATTRACTION = 1 / (3 * _CRITICAL_PACKING**2)
 # The UNIFAC table and the constant A of the mixing rule. "paper" is Khosharay and Pierantozzi's pairing.
 VARIANTS = {"standard": ("psrk", -0.64663), "paper": ("original", -0.647)}
 ALPHAS = ("mathias-copeman", "soave")
+_LONGEST_WRITTEN_OUT = 4
+
+
+def average(x: Float[Array, "n ..."], values: Float[Array, "n ..."]) -> Float[Array, "..."]:
+    """Σ x_i value_i. Written out it runs faster, but for many components a reduction compiles much sooner."""
+    return stored(dot(x, values)) if len(x) <= _LONGEST_WRITTEN_OUT else jnp.sum(x * values, 0)
 
 
 def soave(omega: float) -> tuple[float, float, float]:
@@ -232,16 +238,15 @@ class Fluid(NamedTuple):
 
     def ln_fugacity(self, crowding: Float[Array, " batch"]) -> Float[Array, "n batch"]:
         """ln(f_i/(x_i RT)) = ln(ξ/b) + (b_i/b)(ξ - α b/(v + b)) - ∂(nα)/∂n_i ln(1 + b/v)."""
-        ratios = jnp.stack([crowding, (1 + 2 * crowding) / (1 + crowding)])
-        ln_crowding, ln_packing = log(ratios)
-        repulsion = crowding - self.alpha * crowding / (1 + 2 * crowding)
+        ln_crowding, ln_packing = log(crowding), log((1 + 2 * crowding) * (1 / (1 + crowding)))
+        repulsion = crowding - self.alpha * crowding * (1 / (1 + 2 * crowding))
         return ln_crowding - self.ln_b + self.share * repulsion - self.partial * ln_packing
 
     def _response(self, crowding: Array) -> tuple[Array, Array]:
         """How much adding i at fixed ξ lowers Pb/RT, and the volume by which a unit of that contracts the liquid."""
         h, slope = _cohesion(crowding)
         pull = h * (self.partial - self.alpha) + (crowding - self.alpha * h) * (self.share - 1)
-        return pull, self.b / ((1 - self.alpha * slope) * crowding**2)
+        return stored(pull), self.b / ((1 - self.alpha * slope) * crowding**2)
 
     def partial_volumes(self, crowding: Float[Array, " batch"]) -> Float[Array, "n batch"]:
         """∂V/∂n_i at constant T and P, in m³/mol."""
@@ -275,12 +280,12 @@ class PSRKIsotherm(eqx.Module):
 
     def mix(self, x: Float[Array, "n batch"]) -> Fluid:
         """The mixing rules at mole fractions that sum to one."""
-        b = dot(x, self.covolume)
+        b = average(x, self.covolume)
         ln_b, share = log(b), self.covolume * (1 / b)
         excess = self.activity.ln_gamma(x) + ln_b - jnp.log(self.covolume) + share - 1
         partial = stored(self.attraction + self.inverse_A * excess)
-        return Fluid(b, ln_b, dot(x, partial), share, partial)
+        return Fluid(b, ln_b, average(x, partial), share, partial)
 
     def curvature(self, x: Float[Array, "n batch"], fluid: Fluid) -> Float[Array, "n n batch"]:
         """∂²(nα)/∂n_i∂n_j for one mole in all, where `fluid` is `mix(x)`."""
-        return self.inverse_A * (self.activity.slopes(x) - (fluid.share[:, None] - 1) * (fluid.share - 1))
+        return stored(self.inverse_A * (self.activity.slopes(x) - (fluid.share[:, None] - 1) * (fluid.share - 1)))

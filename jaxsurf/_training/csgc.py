@@ -140,7 +140,7 @@ def cross_validate(liquids: list[Liquid], regression: Regression, seed: int) -> 
     for kind, chosen in (("all", answered), ("hydroxyl", answered & bonded), ("other", answered & ~bonded)):
         if chosen.any():
             report[kind] = {"liquids left out": int(chosen.sum())} | {
-                name: f"mean {e[chosen].mean():.1f} %, median {np.median(e[chosen]):.1f} %"
+                name: {"mean_%": round(e[chosen].mean(), 1), "median_%": round(np.median(e[chosen]), 1)}
                 for name, e in errors.items()
             }
     return report

@@ -31,8 +31,8 @@ _CREDIT = (
 )
 _TAIT = 0.0894  # The constant C, which is nearly the same for all liquids.
 _HOTTEST = 0.85  # T/Tc
-# Water's expansivity changes sign at 277 K, which its logarithm cannot follow.
-_COLDEST = {"7732-18-5": 285.0}
+# Water follows no usual shape, and its expansivity changes sign at 277 K, which a logarithm cannot follow.
+_WATER, _WATER_RANGE = "7732-18-5", (288.0, 430.0)
 _SCATTER = 2e-4  # Of ln V within one paper.
 _PAPER_WEIGHT = 30  # No paper counts for more points than this.
 # Prior means and widths of the cubics. They settle the shape where the data span a few kelvins.
@@ -65,7 +65,8 @@ def reference_pressure(liquid: Component, T: np.ndarray) -> np.ndarray:
 def _liquid_states(liquid: Component, data: Densities) -> Densities:
     volume, mass, Tc = (liquid.require(name, "Fitting densities") for name in ("molar_volume", "molar_mass", "Tc"))
     dense = np.abs(np.log(data.density * curves.evaluate(volume, data.T) / mass)) < 0.25
-    keep = dense & (_HOTTEST * Tc > data.T) & (_COLDEST.get(liquid.cas or "", 0) <= data.T)
+    low, high = _WATER_RANGE if liquid.cas == _WATER else (0, _HOTTEST * Tc)
+    keep = dense & (low <= data.T) & (high > data.T)
     return Densities(*(column[keep] for column in data))
 
 
@@ -77,6 +78,7 @@ def fit_liquid(liquid: Component, data: Densities) -> dict[str, Fit]:
     Tc, paper = liquid.require("Tc", "Fitting densities"), np.unique(paper, return_inverse=True)[1]
     counts, centre = np.bincount(paper), np.log1p(-np.median(T) / Tc)
     weight = np.sqrt(np.minimum(1, _PAPER_WEIGHT / counts))[paper] / _SCATTER
+    width = _WIDTH.ravel() * (100 if liquid.cas == _WATER else 1)
     grid = np.linspace(T.min() - 1, T.max() + 1, 100)
     excess, rise = P - reference_pressure(liquid, T), np.gradient(reference_pressure(liquid, grid), grid)
 
@@ -89,7 +91,7 @@ def fit_liquid(liquid: Component, data: Densities) -> dict[str, Fit]:
         squeeze = _TAIT * np.log(np.maximum(1 + properties(p, T)[1] * excess / _TAIT, 0.1))
         error = np.log(density) + saturated + np.log(np.maximum(1 - squeeze, 0.1))
         error -= (np.bincount(paper, error) / counts)[paper]
-        return np.concatenate([error * weight, (p - _PRIOR.ravel()) / _WIDTH.ravel()])
+        return np.concatenate([error * weight, (p - _PRIOR.ravel()) / width])
 
     result = least_squares(residuals, _PRIOR.ravel(), loss="soft_l1", x_scale="jac", max_nfev=100)
     scatter = max(1.0, np.sqrt(np.mean(result.fun**2)))
