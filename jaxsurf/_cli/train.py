@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fine-tune", action="store_true", help="start from trained weights, not from nothing")
     parser.add_argument("--weights", metavar="FILE", help="those that --fine-tune starts from (default: the shipped)")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
-    parser.add_argument("--steps", type=int, help="for each network (default: 3000, or 200 to fine-tune)")
+    parser.add_argument("--steps", type=int, help="for each network (default: 2500, or 200 to fine-tune)")
     parser.add_argument("--members", type=int, help="the number of networks (default: 16)")
     parser.add_argument("--leave-out", metavar="SPLIT", help="for a folder: a value of the column split, to test on")
     parser.add_argument("--keep-pure", action="store_true", help="for a folder: keep the pure liquids' parameters")

@@ -22,6 +22,8 @@ MEMBERS = 16
 TUNING_STEPS = 200
 # Fewer pairs than this cannot calibrate an interval.
 _FEWEST_PAIRS = 20
+# How often the bank is fitted without one paper of each pair, to see how well it foretells another laboratory.
+_REFITS = 3
 
 
 def check_options(**options: Any) -> None:
@@ -72,6 +74,12 @@ def _fitted(data: Measurements, prior: Terms, used: Any = True) -> Any:
     return prior._replace(pairs=learned_bank.fit_pairs(data, prior, np.broadcast_to(used, data.sources.shape)))  # type: ignore[arg-type]
 
 
+def _refit(data: Measurements, prior: Terms, random: np.random.Generator) -> learned_interval.Refit:
+    left_out = learned_interval.one_paper_each(data, random)
+    terms = _fitted(data, prior, ~left_out)
+    return learned_interval.Refit(terms, learned_bank.records(data, terms, ~left_out), left_out)
+
+
 def _bank(data: Measurements, fitted: Any) -> Bank:
     keys = tuple(str(component.inchikey) for component in data.components)
     return Bank(keys, data.pairs, fitted.pairs, learned_bank.records(data, fitted))
@@ -96,15 +104,15 @@ def train(
     with jax.enable_x64(False):
         network, unseen, distance = _ensemble(data, members, steps, random, tell)
         tell("the measured pairs and the interval")
-        prior, left_out = network.mean(data.pairs), learned_interval.one_paper_each(data, random)
-        fitted, refitted = _fitted(data, prior), _fitted(data, prior, ~left_out)
-        records = learned_bank.records(data, refitted, ~left_out)
-        calibration = learned_interval.calibrate(data, unseen, distance, refitted, left_out, records)
+        prior = network.mean(data.pairs)
+        fitted, refits = _fitted(data, prior), [_refit(data, prior, random) for _ in range(_REFITS)]
+        calibration = learned_interval.calibrate(data, unseen, distance, refits)
         areas = np.asarray(prior.areas)[data.pairs.index]
         errors = {
             "pairs left out": scores(data, *unseen),
             "measured pairs, as fitted": scores(data, fitted.pairs, areas),
-            "measured pairs, paper left out": scores(data, refitted.pairs, areas, left_out),
+            "measured pairs, paper left out": scores(data, refits[0].terms.pairs, areas, refits[0].left_out),
+            "the same papers, pair left out": scores(data, *unseen, refits[0].left_out),
         }
         about = {"seed": seed, "steps": steps, "pairs": data.count, "rows": len(data.sources), "aad_percent": errors}
         return Weights(network, _bank(data, fitted), calibration, about)

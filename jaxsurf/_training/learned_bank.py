@@ -12,12 +12,14 @@ from .._models.learned.network import Terms
 from .learned_data import Measurements, Rows, solve, solve_all
 
 # The cost of a unit change in each of a side's terms, as a mean relative error.
-_STIFFNESS = np.tile([1.0, 0.3, 1.0, 0.3], 2) * 5e-4
+_STIFFNESS = np.tile([1.0, 0.3, 1.0, 0.3], 2) * 2.5e-3
 # Errors below this count by their square and larger ones by their size, so a stray laboratory is outvoted.
 _SMOOTHING = 0.002
 # The weight of a row without its paper's pure values, beside one that has them.
 _LOOKED_UP_WEIGHT = 0.15
-_ITERATIONS = 40
+_ITERATIONS = 30
+# A paper that is this far from the network, on average, counts half beside another of the same pair.
+_SURPRISE = 0.08
 
 
 @jax.jit
@@ -33,15 +35,25 @@ def _linearise(pair_terms: Array, area_terms: Array, rows: Rows) -> tuple[Array,
     return errors, gradient.reshape(len(errors), -1)
 
 
+def _weights(data: Measurements, errors: np.ndarray, used: np.ndarray) -> Float[np.ndarray, " rows"]:
+    """They sum to nearly one for each pair. A paper's vote grows as the root of its rows, and falls if it is odd."""
+    pair = data.rows.pair
+    paper = np.unique(np.unique(data.sources, return_inverse=True)[1] * data.count + pair, return_inverse=True)[1]
+    rows = np.bincount(paper)[paper]
+    surprise = np.bincount(paper, np.abs(errors))[paper] / rows / _SURPRISE
+    weights = used * np.where(data.rows.given, 1, _LOOKED_UP_WEIGHT) / np.sqrt(rows) / (1 + surprise**2)
+    # A pair with few measurements stays nearer the network.
+    count = np.bincount(pair, used, data.count)
+    return weights * (count / (count + 3) / np.bincount(pair, weights, data.count).clip(1e-12))[pair]
+
+
 def fit_pairs(data: Measurements, prior: Terms, used: Bool[np.ndarray, " rows"]) -> Float[np.ndarray, "pairs 2 4"]:
     """Minimise each pair's mean absolute error plus a penalty, by reweighted Levenberg-Marquardt steps, all at once."""
     from scipy.sparse import csr_array
 
     pair, start = data.rows.pair, np.asarray(prior.pairs, float).reshape(data.count, -1)
     areas = np.asarray(prior.areas, np.float32)[data.pairs.index]
-    weights = used * np.where(data.rows.given, 1, _LOOKED_UP_WEIGHT)
-    # The three extra rows keep a pair with few measurements near the network.
-    weights = weights / (np.bincount(pair, weights, data.count) + 3 * data.pair_means(weights))[pair].clip(1e-9)
+    weights = _weights(data, np.asarray(_linearise(np.float32(prior.pairs), areas, data.rows)[0]), used)
     sums = csr_array((weights, (pair, np.arange(len(pair)))), shape=(data.count, len(pair)))
 
     def model(change: np.ndarray) -> list[Any]:

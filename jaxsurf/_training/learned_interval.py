@@ -1,5 +1,6 @@
 """Calibrating the interval, by quantile regression on the errors at measurements that a fit has not seen."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -15,7 +16,8 @@ from .._models.learned.network import Terms
 from .learned_data import Measurements, solve_all
 
 _LEVEL = 0.9
-_STEPS = 300
+_STEPS = 400
+_PULL = 2e-3
 # The share of held-out pairs that would be flagged as unlike the rest.
 _FLAGGED = 0.03
 
@@ -29,6 +31,10 @@ class _Errors(NamedTuple):
     pure_errors: Float[np.ndarray, "2 rows"] | None
     pair: np.ndarray
     weights: Float[np.ndarray, " rows"]
+
+
+# The traits of each pair, and the errors with the pure values given and looked up.
+_Case = tuple[np.ndarray, list[_Errors]]
 
 
 def _errors(data: Measurements, terms: np.ndarray, areas: np.ndarray, test: np.ndarray, given: bool) -> _Errors:
@@ -52,21 +58,32 @@ def _loss(shape: Array, scales: Array, errors: _Errors) -> Array:
     return jnp.sum(errors.weights * jnp.maximum(_LEVEL * excess, (_LEVEL - 1) * excess))
 
 
-@jax.jit
-def _regress(start: list[Array], traits: list[Array], unlike: Array, errors: list[list[_Errors]]) -> list[Array]:
-    def loss(coefficients: list[Array]) -> Array:
-        *kinds, shape = coefficients
-        scales = [unlike * jnp.exp(own @ kind) for own, kind in zip(traits, kinds, strict=True)]
-        misses = sum(_loss(shape, scale, one) for scale, sets in zip(scales, errors, strict=True) for one in sets)
-        return misses + 1e-3 * sum(jnp.sum((new - old) ** 2) for new, old in zip(coefficients, start, strict=True))
-
-    optimiser = optax.adam(optax.linear_schedule(0.08, 0, _STEPS))
+def _minimise(loss: Callable[[Array], Array], start: Array) -> Array:
+    """Adam, with a weak pull towards the start."""
+    optimiser = optax.adam(optax.linear_schedule(0.1, 0, _STEPS))
 
     def step(_: Array, state: Any) -> Any:
-        updates, moments = optimiser.update(jax.grad(loss)(state[0]), state[1])
-        return optax.apply_updates(state[0], updates), moments
+        updates, moments = optimiser.update(jax.grad(loss)(state[0]) + _PULL * (state[0] - start), state[1])
+        return state[0] + updates, moments
 
     return jax.lax.fori_loop(0, _STEPS, step, (start, optimiser.init(start)))[0]
+
+
+@jax.jit
+def _regress(unlike: Array, unseen: _Case, refits: list[_Case]) -> tuple[Array, Array, Array]:
+    """The coefficients of predicted pairs, of fitted pairs, and of the shape, which the predicted pairs decide."""
+
+    def misses(shape: Array, scales: Array, case: _Case) -> Any:
+        return sum(_loss(shape, unlike * scales, errors) for errors in case[1])
+
+    def predicted(both: Array) -> Any:
+        return misses(both[:4], interval.predicted_error(both[4:], unseen[0], jnp), unseen)
+
+    def fitted(own: Array) -> Any:
+        return sum(misses(both[:4], interval.fitted_error(own, case[0], jnp), case) for case in refits) / len(refits)
+
+    both = _minimise(predicted, jnp.log(jnp.array([0.5, 0.5, 0.004, 0.01, 0.05] + [1] * (unseen[0].shape[1] - 1))))
+    return both[4:], _minimise(fitted, jnp.array([-3.0, 0.0, 0.5, 0.0, -1.0, 1.0])), both[:4]
 
 
 def one_paper_each(data: Measurements, random: np.random.Generator) -> Bool[np.ndarray, " rows"]:
@@ -79,31 +96,31 @@ def one_paper_each(data: Measurements, random: np.random.Generator) -> Bool[np.n
     return chosen
 
 
+class Refit(NamedTuple):
+    """A bank that was fitted without the rows `left_out`."""
+
+    terms: Terms
+    records: tuple[MeasuredPair, ...]
+    left_out: Bool[np.ndarray, " rows"]
+
+
 def calibrate(
-    data: Measurements,
-    unseen: tuple[np.ndarray, np.ndarray],
-    novelty: Float[np.ndarray, " pairs"],
-    refitted: Terms,
-    left_out: Bool[np.ndarray, " rows"],
-    records: tuple[MeasuredPair, ...],
+    data: Measurements, unseen: tuple[np.ndarray, np.ndarray], novelty: Float[np.ndarray, " pairs"], refits: list[Refit]
 ) -> Calibration:
     """The coefficients of the interval.
 
-    Args:
-        data: the measurements.
-        unseen: each pair's terms and its two molecules' areas, from networks that were trained without it.
-        novelty: each pair's distance from those networks' training pairs.
-        refitted: the terms of a bank that was fitted without the rows `left_out`.
-        left_out: see `one_paper_each`.
-        records: the entries of that bank.
+    `unseen` holds each pair's terms and its two molecules' areas, from networks that were trained without it, and
+    `novelty` its distance from those networks' training pairs.
     """
-    cases = (*unseen, np.ones_like(left_out)), (refitted.pairs, refitted.areas[data.pairs.index], left_out)
-    errors = [[_errors(data, *case, given) for given in (True, False)] for case in cases]  # type: ignore[call-arg]
+
+    def case(traits: np.ndarray, terms: Any, areas: Any, test: np.ndarray) -> _Case:
+        return traits, [_errors(data, terms, areas, test, given) for given in (True, False)]
+
     traits = interval.predicted_traits(data.pairs, novelty)
-    start = [
-        np.log(0.05) * np.eye(interval.PREDICTED_TRAITS)[0],
-        np.log(0.03) * np.eye(interval.FITTED_TRAITS)[0],
-        np.log([0.5, 0.5, 0.004, 0.01]),
+    fitted = [
+        case(interval.fitted_traits(traits, records), terms.pairs, terms.areas[data.pairs.index], left_out)
+        for terms, records, left_out in refits
     ]
-    fitted = _regress(start, [traits, interval.fitted_traits(traits, records)], interval.unlikeness(data.pairs), errors)
-    return Calibration._make(np.asarray(array, float) for array in (*fitted, np.quantile(novelty, 1 - _FLAGGED)))
+    predicted = case(traits, *unseen, np.ones(len(data.sources), bool))
+    coefficients = _regress(interval.unlikeness(data.pairs), predicted, fitted)
+    return Calibration._make(np.asarray(array, float) for array in (*coefficients, np.quantile(novelty, 1 - _FLAGGED)))

@@ -6,16 +6,20 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
+from jax.flatten_util import ravel_pytree
 from jaxtyping import Array, Float, Int
 
-from .._models.learned.features import Pairs, describe_pairs
+from .._components import Component
+from .._lookup.curves import evaluate
+from .._models.butler import molar_area
+from .._models.learned.features import REFERENCE_T, Pairs, describe_pairs
 from .._models.learned.network import WIDTH, Network
 from .learned_data import Measurements, Rows, solve
 
-STEPS = 2000
+STEPS = 2500
 _PAIRS, _ROWS, _SIDE_PAIRS = 64, 6, 128
 _POOL = 128
-_LEARNING_RATE, _TUNING_RATE, _WEIGHT_DECAY, _LARGEST_GRADIENT = 5e-3, 5e-4, 0.1, 3.0
+_LEARNING_RATE, _TUNING_RATE, _WEIGHT_DECAY, _LARGEST_GRADIENT = 5e-3, 5e-4, 0.3, 3.0
 # Regularisation: of the features, of the head's first layer, and the share of pairs whose UNIFAC values are hidden.
 _NOISE, _DROPOUT, _HIDDEN_UNIFAC = 0.1, 0.1, 0.1
 # The loss is the relative error, rounded off below the first of these and growing only as a logarithm above the second.
@@ -25,16 +29,25 @@ _IMITATION, _AREA_PENALTY, _TERM_PENALTY, _MEMORY = 1.0, 0.1, 0.02, 30.0
 # Fine-tuning leaves alone all that the areas depend on, so that the bank's terms stay valid.
 _FROZEN = ("encoder", "encoder_bias", "area", "area_bias", "as_solute", "as_solvent")
 _NOISE_DRAWS = 61
+# Aqueous pairs are few and hard, so they are drawn this much more often.
+_AQUEOUS_ODDS = 1.5
+# A long chain with a polar end stands upright in a full layer, on about 0.33 nm² (2e5 m²/mol) whatever its length.
+# That area sets the slope of σ against ln x in dilute water, where there are too few measurements to learn it from.
+_UPRIGHT_AREA, _SHORTEST_TAIL, _UPRIGHT_PENALTY = 2e5, 5, 2.0
 
 
 class _Examples(NamedTuple):
-    """`pool` has row numbers for each pair. `side` are other pairs, without measurements, for a second aim."""
+    """`pool` has row numbers for each pair. `side` are other pairs, without measurements, for a second aim.
+
+    `upright` is the area term that a long-chain molecule should have, and 0 for the others.
+    """
 
     pairs: Pairs
     rows: Rows
     pool: Int[np.ndarray, "pairs pool"]
     side: Pairs
     noise: Float[np.ndarray, "draws molecules features"]
+    upright: Float[np.ndarray, " molecules"]
 
 
 class _Draw(NamedTuple):
@@ -48,6 +61,14 @@ class _Draw(NamedTuple):
     keep: Any
 
 
+def _upright(liquid: Component) -> float:
+    counts = liquid.descriptors
+    if counts["donors"] == 0 or counts["rings"] > 0 or counts["tail_length"] < _SHORTEST_TAIL:
+        return 0.0
+    volume = evaluate(liquid.require("molar_volume", "training"), np.array(REFERENCE_T))
+    return float(np.log(_UPRIGHT_AREA / molar_area(volume)))  # type: ignore[arg-type]
+
+
 def _examples(data: Measurements, side: Pairs, random: np.random.Generator) -> Any:
     def pool(k: int) -> np.ndarray:
         own = np.flatnonzero(data.rows.pair == k)
@@ -55,16 +76,17 @@ def _examples(data: Measurements, side: Pairs, random: np.random.Generator) -> A
         return np.resize(random.permutation(given if 2 * len(given) > len(own) else own), _POOL)
 
     noise = _NOISE * random.normal(size=(_NOISE_DRAWS, *data.pairs.molecules.shape))
-    return _single(_Examples(data.pairs, data.rows, np.array([pool(k) for k in range(data.count)]), side, noise))
+    pools, upright = np.array([pool(k) for k in range(data.count)]), np.array([*map(_upright, data.components)])
+    return _single(_Examples(data.pairs, data.rows, pools, side, noise, upright))
 
 
 def _single(tree: Any) -> Any:
     return jax.tree.map(lambda array: jnp.asarray(np.asarray(array, "f4" if array.dtype.kind == "f" else None)), tree)
 
 
-def _draws(pairs: np.ndarray, examples: _Examples, steps: int, random: np.random.Generator) -> _Draw:
+def _draws(odds: Float[np.ndarray, " pairs"], examples: _Examples, steps: int, random: np.random.Generator) -> _Draw:
     return _Draw(
-        random.choice(pairs, (steps, _PAIRS)),
+        random.choice(len(odds), (steps, _PAIRS), p=odds / odds.sum()),
         random.integers(_POOL, size=(steps, _ROWS, _PAIRS)),
         random.integers(len(examples.side.index), size=(steps, _SIDE_PAIRS)),
         random.integers(_NOISE_DRAWS, size=steps),
@@ -77,12 +99,14 @@ def _misfit(network: Network, examples: _Examples, draw: _Draw) -> Array:
     pairs = examples.pairs.take(draw.pairs)
     pairs = pairs._replace(molecules=pairs.molecules + examples.noise[draw.noise], known=pairs.known * draw.unifac)
     terms, areas = network(pairs, draw.keep.astype(jnp.float32) / (1 - _DROPOUT))
+    chains = examples.upright != 0
+    tilt = jnp.sum(chains * (areas[:, 0] - examples.upright) ** 2) / jnp.maximum(chains.sum(), 1)
     rows, areas = examples.rows.take(examples.pool[draw.pairs, draw.rows].ravel()), areas[pairs.index]
     solution = solve(jnp.tile(terms, (_ROWS, 1, 1)), jnp.tile(areas, (_ROWS, 1, 1)), rows)
     size = jnp.sqrt((solution.sigma / rows.sigma - 1) ** 2 + _SMOOTHING**2)
     weights = jnp.where(rows.given, 1, _LOOKED_UP_WEIGHT) * solution.ok
     penalty = _AREA_PENALTY * jnp.mean((areas - network.area_bias) ** 2) + _TERM_PENALTY * jnp.mean(terms[..., 1:] ** 2)
-    return 100 * _OUTLIER * jnp.mean(weights * jnp.log1p(size / _OUTLIER)) + penalty
+    return 100 * _OUTLIER * jnp.mean(weights * jnp.log1p(size / _OUTLIER)) + penalty + _UPRIGHT_PENALTY * tilt
 
 
 def _imitation_error(network: Network, pairs: Pairs) -> Array:
@@ -92,8 +116,6 @@ def _imitation_error(network: Network, pairs: Pairs) -> Array:
 
 
 def _descend(loss: Any, network: Network, draws: _Draw, rate: float, decay: float) -> Network:
-    from jax.flatten_util import ravel_pytree
-
     steps = len(draws.noise)
     schedule = optax.join_schedules(
         [optax.linear_schedule(0, rate, steps // 30), optax.linear_schedule(rate, rate / 50, steps)], [steps // 30]
@@ -147,9 +169,12 @@ class Trainer:
         everything = np.argwhere(np.tri(len(data.components), k=-1, dtype=bool))
         side = describe_pairs(data.components, random.permutation(everything)[:50_000])
         self._examples, self._random, self._steps = _examples(data, side, random), random, steps
+        self._odds = np.where(data.aqueous, _AQUEOUS_ODDS, 1.0)
 
     def __call__(self, pairs: Int[np.ndarray, " chosen"]) -> Network:
-        draws = _draws(pairs, self._examples, self._steps, self._random)
+        draws = _draws(
+            self._odds * np.isin(np.arange(len(self._odds)), pairs), self._examples, self._steps, self._random
+        )
         return jax.tree.map(np.asarray, _train(Network.untrained(self._random), self._examples, draws))
 
 
@@ -159,5 +184,5 @@ def tune(ensemble: Network, data: Measurements, seen: Pairs, random: np.random.G
     share = np.float32(min(1.0, 10 * data.count / len(seen.index)))
     for k in range(len(ensemble.encoder)):
         start = _single(Network(**{name: array[k] for name, array in vars(ensemble).items()}))
-        members.append(_tune(start, examples, _draws(np.arange(data.count), examples, steps, random), share))
+        members.append(_tune(start, examples, _draws(np.ones(data.count), examples, steps, random), share))
     return stacked(members)

@@ -20,6 +20,8 @@ _T_SLACK, _X_SLACK = 10.0, 0.15
 # K. Predictions are flagged outside the temperatures that hold all but this share of the pairs at either end.
 _RARE = 0.002
 _EXTRAPOLATED_WIDENING = 1.5
+# Hardly any measured solute is less soluble than this: benzene in water has 7.5.
+_LARGEST_LN_GAMMA = 7.0
 _UNKNOWN_ERROR = 0.05
 
 
@@ -53,13 +55,13 @@ class Evidence(eqx.Module):
         bank, calibration, rows = weights.bank, weights.calibration, list(records)
         distance, unlike = novelty(pairs, bank.pairs), interval.unlikeness(pairs)
         traits = interval.predicted_traits(pairs, distance)
-        strange = bank.unfamiliar_atoms(pairs.molecules)[pairs.index].any(-1) & (distance > 0.1)
-        novel = (strange | (distance > calibration.novelty_limit)) & (unlike > 0)
-        predicted = unlike * np.exp(traits @ calibration.predicted) * np.where(strange, _EXTRAPOLATED_WIDENING, 1)
-        fitted = predicted.copy()
-        fitted[rows] = unlike[rows] * np.exp(
-            interval.fitted_traits(traits[rows], [*records.values()]) @ calibration.fitted
-        )
+        strange = bank.unfamiliar_atoms(pairs.molecules)[pairs.index].any(-1)
+        immiscible = (pairs.ln_gamma.sum(-1) / pairs.known.sum(-1).clip(1)).max(-1) > _LARGEST_LN_GAMMA
+        novel = (strange | immiscible | (distance > calibration.novelty_limit)) & (distance > 0.1) & (unlike > 0)
+        predicted = unlike * interval.predicted_error(calibration.predicted, traits)
+        predicted *= np.where(strange | immiscible, _EXTRAPOLATED_WIDENING, 1)
+        own, fitted = interval.fitted_traits(traits[rows], [*records.values()]), predicted.copy()
+        fitted[rows] = unlike[rows] * interval.fitted_error(calibration.fitted, own)
         sides = np.zeros((len(unlike), 2, 8))
         sides[..., 0], sides[..., 1], sides[..., 3] = predicted[:, None], fitted[:, None], novel[:, None]
         for k, record in records.items():

@@ -22,8 +22,6 @@ from .features import ATOM_KINDS, FEATURES, Pairs
 _NORMAL_95 = 1.645
 _WATER = FEATURES - len(ATOM_KINDS) + ATOM_KINDS.index("water")
 _DONORS = FEATURES - len(ATOM_KINDS) + ATOM_KINDS.index("donors")
-PREDICTED_TRAITS = 7
-FITTED_TRAITS = 5
 # K. This far outside its range of temperature, a fitted pair is halfway to being as uncertain as a predicted one.
 _REACH = 40.0
 
@@ -32,7 +30,7 @@ class Calibration(NamedTuple):
     """The interval's coefficients. `shape` holds the logarithms of c_1, c_2, and the floors with and without σ_i."""
 
     predicted: Float[np.ndarray, " 7"]
-    fitted: Float[np.ndarray, " 5"]
+    fitted: Float[np.ndarray, " 6"]
     shape: Float[np.ndarray, " 4"]
     # A pair further than this from every measured one is flagged.
     novelty_limit: Float[np.ndarray, ""]
@@ -60,9 +58,19 @@ def predicted_traits(pairs: Pairs, novelty: Float[np.ndarray, " pairs"]) -> Floa
 
 def fitted_traits(
     traits: Float[np.ndarray, "pairs 7"], records: Sequence[MeasuredPair]
-) -> Float[np.ndarray, "pairs 5"]:
-    own = [(np.log(record.aad_percent + 0.3), 1 - np.ptp(record.x_range)) for record in records]
-    return np.concatenate([traits[:, :3], np.reshape(own, (-1, 2))], -1)
+) -> Float[np.ndarray, "pairs 6"]:
+    own = [(1 - np.ptp(one.x_range), np.log(len(one.sources)), one.aad_percent / 100) for one in records]
+    return np.concatenate([traits[:, :3], np.reshape(own, (-1, 3))], -1)
+
+
+def predicted_error(coefficients: Any, traits: Any, xp: Any = np) -> Any:
+    """u of a pair that nobody has measured."""
+    return xp.exp(traits @ coefficients)
+
+
+def fitted_error(coefficients: Any, traits: Any, xp: Any = np) -> Any:
+    """u of a measured pair: the chance that its papers are wrong, and a multiple of the fit's own error."""
+    return xp.exp(traits[:, :-1] @ coefficients[:-1]) + xp.exp(coefficients[-1]) * traits[:, -1]
 
 
 def pair_errors(predicted: Any, fitted: Any, T_min: Any, T_max: Any, T: Float[Array, " batch"]) -> Array:
