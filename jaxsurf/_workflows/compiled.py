@@ -62,7 +62,8 @@ def _executable(function: Callable[..., Any], structure: Any, signature: tuple[A
             devices = jax.local_devices()[:1]
             return serialize_executable.deserialize_and_load(*pickle.loads(stored), execution_devices=devices)
     executable = compile_lowered(jax.jit(on_arrays).lower(*shapes))
-    if storable:
+    # A program that came out of JAX's own cache would be written without its machine code.
+    if storable and not jax.config.values["jax_compilation_cache_dir"]:
         with contextlib.suppress(jax.errors.JaxRuntimeError, NotImplementedError, ValueError):
             _cache.write("programs", key, pickle.dumps(serialize_executable.serialize(executable)))
     return executable
