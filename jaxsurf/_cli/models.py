@@ -100,6 +100,8 @@ def _verdict(cls: "type[Model]", mixture: "MixtureData", T: float) -> tuple[str,
             return "no", str(error)
     if obstacle := _obstacle(model, T):
         return "no", obstacle
+    if not ready and model.n == 1:
+        return "no", "it is fitted to mixtures"
     if not ready:
         names = ", ".join(dict.fromkeys(parameter.leaf for parameter in model.parameters()))
         return "after a fit", f"needs {names}: jaxsurf fit FILE --model {cls.name}"
