@@ -109,7 +109,7 @@ def ideal_surface(
     shape = arrays[0].shape
     x, *properties = (array.reshape(-1, shape[-1]).T for array in arrays)
     result = _equilibrium(x, _layer(*properties))
-    surface = jnp.where(result.ok[:, None], result.x_surface, jnp.nan)
+    surface = jnp.where(result.ok[:, None], jnp.asarray(result.x_surface), jnp.nan)
     return jnp.where(result.ok, result.sigma, jnp.nan).reshape(shape[:-1]), surface.reshape(shape)
 
 

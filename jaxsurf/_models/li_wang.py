@@ -130,7 +130,7 @@ class LiWang(Model):
         found = oriented(cls, mixture, binaries)
         u, d, alpha = whole = np.zeros((3, mixture.n, mixture.n))
         for pair, binary in found.items():
-            whole[:, *np.ix_(pair, pair)] = binary._matrices(np)
+            whole[np.ix_(range(3), pair, pair)] = binary._matrices(np)
         return cls(mixture, u, d, alpha=alpha, four_parameter=any(one.four_parameter for one in found.values()))
 
 

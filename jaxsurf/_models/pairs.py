@@ -149,8 +149,8 @@ def pair_parameters(n: int, leaf: str, *, directed: bool = False, terms: int = 0
     listed = []
     for i, j in indices:
         pair = "" if n == 2 and not directed else f"{i + 1}{'_' * (n > 9)}{j + 1}"
-        names = {(i, j, k): f"{leaf}{k}_{pair}".rstrip("_") for k in range(terms)} or {(i, j): leaf + pair}
-        listed += [Parameter(name, leaf, index, **details) for index, name in names.items()]
+        series = [Parameter(f"{leaf}{k}_{pair}".rstrip("_"), leaf, (i, j, k), **details) for k in range(terms)]
+        listed += series or [Parameter(leaf + pair, leaf, (i, j), **details)]
     return listed
 
 
@@ -195,5 +195,6 @@ def combine(
         terms = max((np.shape(own[k]) for own in values.values()), default=())
         arrays[leaf] = np.zeros((mixture.n, mixture.n, *terms))
         for pair, own in values.items():
-            arrays[leaf][(*pair, *map(slice, np.shape(own[k])))] = own[k]
+            index: Any = *pair, *map(slice, np.shape(own[k]))
+            arrays[leaf][index] = own[k]
     return arrays

@@ -94,6 +94,7 @@ class SlopeConstrained(Model):
         x, pure_sigma = points.x, points.pure_sigma
         if self.a is not None and self.b is not None:
             return Solution(slope_constrained(x, pure_sigma, self.a, self.b, self.c))
+        status: Any
         if self.source is None:
             slopes, status = _ideal_slopes(layer_of(self.liquids, self.compressibility, points)), np.int8(Status.OK)
         else:
@@ -119,7 +120,8 @@ class SlopeConstrained(Model):
     def from_binaries(cls, mixture: MixtureData, binaries: Mapping[tuple[int, int], Self]) -> Self:
         kinds = {getattr(binary, "slopes", None) for binary in binaries.values()}
         if kinds == {"free"}:
-            return cls(mixture, **combine(cls, mixture, binaries, tuple("abc"), lambda a, b, c: (b, a, -c / (1 + c))))
+            free = combine(cls, mixture, binaries, ("a", "b", "c"), lambda a, b, c: (b, a, -c / (1 + c)))
+            return cls(mixture, free["c"], a=free["a"], b=free["b"])
         shapes = combine(cls, mixture, binaries, ("c",), lambda c: (-c / (1 + c),))
         if kinds - {"ideal"}:
             raise InputError(

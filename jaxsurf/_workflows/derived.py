@@ -59,7 +59,7 @@ def composition_gradient(
 def limiting_slopes(model: Model, T: Float[ArrayLike, "..."], pure_sigma: PureSigma = None) -> Float[Array, "... n n"]:
     """Entry [i, j] is dσ/dx_j in N/m as component j is added to pure i, at infinite dilution."""
     _, T, given = _arguments(model, [0.0] * _size(model), T, pure_sigma)
-    corners = np.eye(model.n, dtype=T.dtype)
+    corners: Any = np.eye(model.n, dtype=T.dtype)
     return _gradient(model, corners, T[..., None], None if given is None else given[..., None, :])
 
 
