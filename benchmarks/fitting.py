@@ -106,7 +106,8 @@ def speed(every: int = 40) -> None:
         print(
             f"{model:15} {len(starts)} starts: SciPy {loop:.1f} s (from every {every}th isotherm), the batch"
             f" {searching:.2f} s ({loop / searching:.1f} times), all of fit_many {whole:.2f} s ({loop / whole:.1f}"
-            f" times); AAD on that sample {theirs:.3f} % and {ours:.3f} %"
+            f" times); AAD on that sample {theirs:.3f} % and {ours:.3f} %, and the batch's by system"
+            f" {by_system(tables, [result.mixture_aad_percent for result in results]):.3f} %"
         )
 
 

@@ -138,9 +138,9 @@ def _write_files(result: "FitResult", output: str | None, figure: str | None) ->
 
 
 def _report_one(result: "FitResult", args: argparse.Namespace) -> None:
-    from .._workflows.fitting.report import overview
+    from .._workflows.fitting.report import overview, summary
 
-    print(json.dumps(overview(result), indent=2) if args.format == "json" else result, flush=True)
+    print(json.dumps(overview(result), indent=2) if args.format == "json" else summary(result), flush=True)
     _tell(result)
     _write_files(result, args.output, args.plot)
 

@@ -23,13 +23,14 @@ def _lattice() -> tuple[np.ndarray, Triangulation]:
     steps = np.array([(i, j, _DIVISIONS - i - j) for i in range(_DIVISIONS + 1) for j in range(_DIVISIONS + 1 - i)])
     triangles = Triangulation(*steps[:, :2].T).triangles
     x = steps**1.5 / np.sum(steps**1.5, -1, keepdims=True)
-    return x, Triangulation(*(x @ _CORNERS).T, triangles)
+    across, up = (x @ _CORNERS).T
+    return x, Triangulation(across, up, triangles)
 
 
 def _frame(ax: Axes, names: tuple[str, ...]) -> None:
     """The triangle, with each component's scale on the side that leads to its corner."""
     ax.fill(*_CORNERS.T, fill=False, edgecolor="black", linewidth=1, zorder=3)
-    text: dict[str, Any] = {"ha": "center", "va": "center", "rotation_mode": "anchor"}
+    text: dict[str, Any] = {"ha": "center", "va": "center", "rotation_mode": "anchor", "annotation_clip": False}
     for i, angle in enumerate((60, 0, -60)):
         corner, after, before = np.roll(_CORNERS, -i, 0)
         outward = (corner + before - 2 * after) / np.sqrt(3)
@@ -38,8 +39,8 @@ def _frame(ax: Axes, names: tuple[str, ...]) -> None:
             tick = start + 0.02 * (before - after)
             ax.plot(*np.array([start, end]).T, color="white", alpha=0.4, linewidth=0.5)
             ax.plot(*np.array([start, tick]).T, color="black", linewidth=0.8)
-            ax.text(*(start + 0.06 * (before - after)), s=f"{share:.1f}", fontsize="small", **text)
-        ax.text(*((corner + before) / 2 + 0.13 * outward), s=plain(f"x of {names[i]}"), rotation=angle, **text)
+            ax.annotate(f"{share:.1f}", start + 0.06 * (before - after), fontsize="small", **text)
+        ax.annotate(plain(f"x of {names[i]}"), (corner + before) / 2 + 0.13 * outward, rotation=angle, **text)
     ax.set_axis_off()
 
 
@@ -63,12 +64,14 @@ def ternary(
     ax = axes(ax, 6.6, 5.2)
     filled = ax.tricontourf(mesh, np.nan_to_num(sigma), levels=levels, cmap="viridis")
     lines = ax.tricontour(mesh, np.nan_to_num(sigma), levels=levels, colors="white", linewidths=0.6)
-    ax.clabel(lines, fontsize="x-small", fmt="%g")
+    # The last lines crowd into a corner, where their labels would overlap.
+    ax.clabel(lines, levels[levels < np.nanquantile(sigma, 0.95)], fontsize="x-small", fmt="%g")
     ax.figure.colorbar(filled, ax=ax, label=SIGMA, shrink=0.8)
     if measured is not None:
         points = near[chosen]
         style: dict[str, Any] = {"norm": filled.norm, "cmap": filled.cmap, "edgecolors": "white", "zorder": 4, "s": 28}
-        ax.scatter(*(measured.x[points] @ _CORNERS).T, c=1e3 * measured.sigma[points], **style)
+        across, up = (measured.x[points] @ _CORNERS).T
+        ax.scatter(across, up, c=1e3 * measured.sigma[points], **style)
     _frame(ax, subject.names)
     title = f"{subject.title}, {candidates[chosen]:.5g} K"
     return finish(ax, path, title, xlim=(-0.05, 1.05), ylim=(-0.17, 0.9), aspect="equal")

@@ -32,8 +32,8 @@ def descend(problem: Problem, settings: Settings) -> np.ndarray:
     data, counted, coordinates = problem.data, problem.counted, problem.coordinates
     points = tuple(array[counted] for array in (data.x, data.T, data.sigma, problem.units))
     constants = problem.model, slots_of(problem.leaves, problem.parameters), coordinates, points
-    best = coordinates.position(problem.leaves.read(problem.parameters))
-    width = np.array(1.0)
+    best: Any = coordinates.position(problem.leaves.read(problem.parameters))
+    width: Any = np.array(1.0)
     for loss in ("aad", "robust") if settings.loss == "robust" else (settings.loss,):
         if loss == "robust":
             model = problem.leaves.model_with(problem.parameters, coordinates.values(best)[0])

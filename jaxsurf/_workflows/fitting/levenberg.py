@@ -22,7 +22,7 @@ MOST_STEPS = 300
 # A trial is finished when its next step promises less than this share of the loss, or is shorter than this.
 _TOLERANCE, _SHORTEST = 1e-9, 1e-11
 # So is one that has gained less than this share in its last few steps, as on the way to a minimum at infinity.
-_STALL, _MEMORY = 1e-6, 5
+_STALL, _MEMORY = 3e-5, 5
 # A trial is given up if it has come this close to the best one, or would not reach it with this many times its gain.
 _TWIN, _HOPE = 0.01, 10.0
 # The inverse damping at the start and at most, relative to the diagonal of the Hessian.
@@ -38,7 +38,7 @@ class Minima(NamedTuple):
     converged: np.ndarray
 
 
-def _info(loss: Array, gradient: Array, hessian: Array) -> Any:
+def _info(loss: Any, gradient: Any, hessian: Any) -> Any:
     return optx.FunctionInfo.EvalGradHessian(
         loss, gradient, lx.MatrixLinearOperator(hessian, lx.positive_semidefinite_tag)
     )
@@ -48,8 +48,8 @@ def _info(loss: Array, gradient: Array, hessian: Array) -> Any:
 @jax.vmap
 def _advance(z: Array, here: Quadratic, trial: Array, there: Quadratic, size: Array, low: Array, high: Array) -> Any:
     """Accept or reject a trial, and propose the next one."""
-    search = optx.ClassicalTrustRegion(high_cutoff=0.5, high_constant=5.0, low_constant=0.2)
-    descent = optx.DampedNewtonDescent(linear_solver=lx.Cholesky())
+    search: Any = optx.ClassicalTrustRegion(high_cutoff=0.5, high_constant=5.0, low_constant=0.2)
+    descent: Any = optx.DampedNewtonDescent(linear_solver=lx.Cholesky())
     state = jax.tree.map(lambda _: size, search.init(z, _info(*here)))
     size, accept, _, _ = search.step(jnp.array(False), z, trial, _info(*here), _info(*there), state)
     accept, size = accept & (there.loss <= here.loss), jnp.minimum(size, _LARGEST_SIZE)

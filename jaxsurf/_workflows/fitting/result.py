@@ -117,7 +117,8 @@ class FitResult:
         return aad(self.calculated[self.data.mixed], self.data.sigma[self.data.mixed])
 
     def __repr__(self) -> str:
-        return summary(self)
+        notes = [f"note: {note}" for note in self.data.notes] + [f"warning: {text}" for text in self.warnings]
+        return "\n".join([summary(self), *[""] * bool(notes), *notes])
 
     def band(self, x: ArrayLike, T: ArrayLike, level: float = 0.9, *, noise: bool = True) -> tuple[Any, Any]:
         """The lowest and highest σ in N/m that a new measurement at x and T has, with the probability `level`.
