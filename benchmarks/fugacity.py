@@ -130,12 +130,12 @@ def predict(table: js.Table, **options: Any) -> tuple[np.ndarray, np.ndarray]:
             jobs.append((js.Fugacity(mixture, **options), mixture, np.asarray(rows)))
         except js.MissingParameterError:
             continue
-    sigma, status = np.full(len(table.T), np.nan), np.full(len(table.T), -1)
+    x, sigma, status = table.mole_fractions(), np.full(len(table.T), np.nan), np.full(len(table.T), -1)
     for model, (_, mixture, rows) in zip(alike([job[0] for job in jobs]), jobs, strict=True):
         for part in np.resize(rows, (-(-len(rows) // BATCH), BATCH)):
             looked_up = np.transpose([evaluate(c.sigma, table.T[part]) for c in mixture.components])
             pure = np.where(np.isnan(table.pure_sigma[part]), looked_up, table.pure_sigma[part])
-            solution = model.solve(table.x[part], table.T[part], pure)
+            solution = model.solve(x[part], table.T[part], pure)
             sigma[part], status[part] = solution.sigma, solution.status
     return sigma, status
 

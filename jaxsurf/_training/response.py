@@ -32,7 +32,8 @@ _CREDIT = (
 _TAIT = 0.0894  # The constant C, which is nearly the same for all liquids.
 _HOTTEST = 0.85  # T/Tc
 # Water follows no usual shape, and its expansivity changes sign at 277 K, which a logarithm cannot follow.
-_WATER, _WATER_RANGE = "7732-18-5", (288.0, 430.0)
+_WATER, _WATER_RANGE = "7732-18-5", (288.0, 375.0)
+_WATER_WIDTH = np.array([[3, 20, 30, 30], [3, 3, 3, 0.3]])
 _SCATTER = 2e-4  # Of ln V within one paper.
 _PAPER_WEIGHT = 30  # No paper counts for more points than this.
 # Prior means and widths of the cubics. They settle the shape where the data span a few kelvins.
@@ -78,7 +79,7 @@ def fit_liquid(liquid: Component, data: Densities) -> dict[str, Fit]:
     Tc, paper = liquid.require("Tc", "Fitting densities"), np.unique(paper, return_inverse=True)[1]
     counts, centre = np.bincount(paper), np.log1p(-np.median(T) / Tc)
     weight = np.sqrt(np.minimum(1, _PAPER_WEIGHT / counts))[paper] / _SCATTER
-    width = _WIDTH.ravel() * (100 if liquid.cas == _WATER else 1)
+    width = (_WATER_WIDTH if liquid.cas == _WATER else _WIDTH).ravel()
     grid = np.linspace(T.min() - 1, T.max() + 1, 100)
     excess, rise = P - reference_pressure(liquid, T), np.gradient(reference_pressure(liquid, grid), grid)
 

@@ -33,7 +33,7 @@ def test_water_agrees_with_iapws():
     for T in (298.15, 330.0, 360.0):
         alpha, kappa = np.log(rho(T - 0.5, 1e5) / rho(T + 0.5, 1e5)), np.log(rho(T, 2e5) / rho(T, 1e5)) / 1e5
         fitted = both(js.component("water"), T)
-        assert fitted[0] == pytest.approx(alpha, rel=0.1)
+        assert fitted[0] == pytest.approx(alpha, rel=0.03)
         assert fitted[1] == pytest.approx(kappa, rel=0.04, abs=0)
 
 

@@ -23,7 +23,9 @@ def pure(mixture, name, T=T):
 def build(*names, **options):
     """Every binary here has three main groups once padded, so that each set of options compiles once."""
     mixture, widest = js.Mixture.from_names(names), js.Mixture.from_names("ethanol", "water")
-    return mixture, alike([js.Fugacity(mixture, **options), js.Fugacity(widest, **options)])[0]
+    return mixture, alike(
+        [js.Fugacity(mixture, **options), js.Fugacity(widest, **(options | {"constants": "lookup"}))]
+    )[0]
 
 
 @pytest.mark.parametrize(
