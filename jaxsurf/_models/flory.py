@@ -189,7 +189,8 @@ class Flory(Model):
     @classmethod
     def for_fitting(cls, mixture: MixtureData, **options: Any) -> Self:
         """A fit starts from X = 0, and is anchored unless told otherwise: no X can correct a pure liquid's σ."""
-        return cls(mixture, **({"form": "anchored", "X": np.zeros((mixture.n, mixture.n))} | options))
+        neutral: dict[str, Any] = {"form": "anchored", "X": np.zeros((mixture.n, mixture.n))}
+        return cls(mixture, **(neutral | options))
 
     def parameters(self) -> tuple[Parameter, ...]:
         """Each pair's X, if X was given. Pandey's six enter as three sums, so one of each sum is listed."""

@@ -94,7 +94,7 @@ def fugacity(
     arrays = jnp.broadcast_arrays(x, T[..., None], *pure)
     shape = arrays[0].shape
     x, T, *pure = (array.reshape(-1, shape[-1]).T for array in arrays)
-    result = _surface(x, T[0], P, pure[0], pure[1], cast(eos, x.dtype), volumes, partial_areas)
+    result: Any = _surface(x, T[0], P, pure[0], pure[1], cast(eos, x.dtype), volumes, partial_areas)
     return (
         jnp.where(result.ok, result.sigma, jnp.nan).reshape(shape[:-1]),
         jnp.where(result.ok[:, None], result.x_surface, jnp.nan).reshape(shape),
