@@ -39,9 +39,13 @@ class Correlation:
     measured: bool
 
     @property
+    def padded(self) -> tuple[float, ...]:
+        """The coefficients, with zeros for the terms that this correlation does not use."""
+        return (*self.coefficients, *[0.0] * (CURVE_TERMS - len(self.coefficients)))
+
+    @property
     def curve(self) -> Curve:
-        coefficients = np.pad(np.array(self.coefficients, float), (0, CURVE_TERMS - len(self.coefficients)))
-        leaves: list[Any] = [np.array(leaf, float) for leaf in (coefficients, self.T_min, self.T_max, self.T_end, 1)]
+        leaves: list[Any] = [np.array(leaf, float) for leaf in (self.padded, self.T_min, self.T_max, self.T_end, 1)]
         return Curve(*leaves)
 
     def __call__(self, T: Float[ArrayLike, "..."]) -> Float[Array, "..."]:

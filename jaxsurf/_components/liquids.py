@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
@@ -20,8 +19,13 @@ _NEVER_CRITICAL = 1e5
 def stack_curves(correlations: Sequence[Correlation | None], placeholder: float = 1.0) -> Curve:
     """One curve for several liquids. An unknown property has `known` = 0 and a harmless constant value."""
     unknown = Correlation((float(np.log(placeholder)),), 1.0, _NEVER_CRITICAL / 2, _NEVER_CRITICAL, "none", False)
-    curve = jax.tree.map(lambda *leaves: np.stack(leaves), *((one or unknown).curve for one in correlations))
-    return eqx.tree_at(lambda c: c.known, curve, np.array([one is not None for one in correlations], float))
+    filled = [one or unknown for one in correlations]
+    leaves: list[Any] = [
+        [one.padded for one in filled],
+        *zip(*((one.T_min, one.T_max, one.T_end) for one in filled), strict=True),
+        [one is not None for one in correlations],
+    ]
+    return Curve(*[np.array(leaf, float) for leaf in leaves])  # type: ignore[arg-type]
 
 
 class Liquids(eqx.Module):
