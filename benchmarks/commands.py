@@ -36,9 +36,7 @@ def startup(folder: Path) -> None:
     commands = (ours, [sys.executable, "-c", question], [*JAXSURF, "--help"])
     first = run(ours, folder)[0]
     again, peer, usage = np.median([[run(command, folder)[0] for command in commands] for _ in range(7)], 0)
-    print(
-        f"first {first:.1f} s   repeated {again:.2f} s   thermo {peer:.2f} s   {again / peer:.2f}x   --help {usage:.2f} s"
-    )
+    print(f"first {first:.1f} s  again {again:.2f} s  thermo {peer:.2f} s  {again / peer:.2f}x  --help {usage:.2f} s")
 
 
 def table(folder: Path) -> None:

@@ -137,7 +137,11 @@ def _join_processes(args: argparse.Namespace) -> bool:
     try:
         # Process 0 listens on the named address only, where JAX would listen on all.
         jax.distributed.initialize(
-            *by_hand, heartbeat_timeout_seconds=args.timeout, coordinator_bind_address=args.coordinator
+            args.coordinator,
+            args.processes,
+            args.process_id,
+            heartbeat_timeout_seconds=args.timeout,
+            coordinator_bind_address=args.coordinator,
         )
     except ValueError as error:
         raise InputError(

@@ -44,10 +44,6 @@ class Model(eqx.Module):
     # `jax.jit(model)` hashes its argument, and arrays have no hash.
     __hash__ = object.__hash__
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        cls.__hash__ = object.__hash__  # type: ignore[method-assign]
-
     @abc.abstractmethod
     def _solve(self, points: Points) -> Solution:
         """The model on a chunk. Parameters already have the dtype of the points, and nothing may raise on a value."""

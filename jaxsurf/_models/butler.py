@@ -76,10 +76,8 @@ def butler(
     x, T, pure_sigma, area = (array.reshape(-1, n).T for array in (x, T, pure_sigma, area))
     isotherm = cast(_as_gibbs(gibbs), x.dtype).at(T[0], n, relative=True)
     result = monolayer(x, T[0], pure_sigma, area, isotherm.ln_gamma(x), isotherm)
-    sigma, surface = (
-        jnp.where(result.ok, result.sigma, jnp.nan),
-        jnp.where(result.ok[:, None], result.x_surface, jnp.nan),
-    )
+    sigma = jnp.where(result.ok, result.sigma, jnp.nan)
+    surface = jnp.where(result.ok[:, None], jnp.asarray(result.x_surface), jnp.nan)
     return sigma.reshape(shape[:-1]), surface.reshape(shape)
 
 
@@ -130,7 +128,7 @@ class Butler(Model):
         area: AreaRule | None = None,
         surface_gibbs: ExcessGibbs | GibbsFunction | None = None,
     ) -> Self:
-        """A copy with these parts exchanged. It works under `jit` and `vmap`, so one network can serve many mixtures."""
+        """A copy with these parts exchanged. Works under `jit` and `vmap`, so one network can serve many models."""
         parts = (
             self.gibbs if gibbs is None else _as_gibbs(gibbs),
             self.area if area is None else area,

@@ -90,17 +90,18 @@ def evaluate(model: _Model, x: Array, T: Array, pure_sigma: Array | None) -> Sol
     model = cast(model, x.dtype)
     shape, n = batch_shape(x, T, pure_sigma), x.shape[-1]
     count = math.prod(shape)
-    flat = [None if a is None else jnp.broadcast_to(a, (*shape, n)).reshape(count, n) for a in (x, pure_sigma)]
-    flat.insert(1, jnp.broadcast_to(T, shape).reshape(count))
-    usable = _usable_temperatures(model.liquids, jnp.ravel(flat[1]) if count else jnp.ones(1, x.dtype))
+    T = jnp.broadcast_to(T, shape).reshape(count)
+    rows = [None if a is None else jnp.broadcast_to(a, (*shape, n)).reshape(count, n) for a in (x, pure_sigma)]
+    flat = [rows[0], T, rows[1]]
+    usable = _usable_temperatures(model.liquids, T if count else jnp.ones(1, x.dtype))
     solve = functools.partial(_solve_chunk, model, model._prepare(usable))
     size = chunk_size(n)
     if 0 < count <= size:
         solution = solve(flat)
     else:
         # In reverse mode it is quicker to work a chunk's terms out again than to store them for every point.
-        solve = jax.checkpoint(solve, prevent_cse=False, policy=KEEP_ROOTS)
-        solution = lax.map(solve, jax.tree.map(lambda array: _chunks(array, size), flat))
+        recomputed = jax.checkpoint(solve, prevent_cse=False, policy=KEEP_ROOTS)
+        solution = lax.map(recomputed, jax.tree.map(lambda array: _chunks(array, size), flat))
         solution = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:count], solution)
     return jax.tree.map(lambda array: array.reshape((*shape, *array.shape[1:])), solution)
 

@@ -1,7 +1,7 @@
 """The logarithm and exponential of the inner loops.
 
 On a CPU, XLA's float64 logarithm is a scalar library call, and costs as much as the rest of a Newton step. The version
-here is plain arithmetic, which XLA vectorises, and is as accurate (2 ulp). Other types and devices use XLA's own.
+here is plain arithmetic, which XLA vectorises, and is good to about 1e-15. Other types and devices use XLA's own.
 """
 
 import functools
@@ -45,15 +45,14 @@ def _log_float64(x: Array) -> Array:
     return (jnp.where(x == jnp.inf, x, whole) * denominator + f * _horner(_NUMERATOR, f)) / denominator
 
 
-@jax.jit
 @jax.custom_jvp
-def log(x: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
-    """The natural logarithm."""
+def _log(x: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
     if x.dtype != jnp.float64:
         return jnp.log(x)
     return lax.platform_dependent(x, cpu=_log_float64, default=jnp.log)
 
 
-log.__wrapped__.defjvp(lambda primals, tangents: (log(primals[0]), tangents[0] / primals[0]))
+_log.defjvp(lambda primals, tangents: (log(primals[0]), tangents[0] / primals[0]))
 
+log = jax.jit(_log)
 exp = jnp.exp

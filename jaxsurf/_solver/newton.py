@@ -32,7 +32,7 @@ class _Iterate(NamedTuple):
     step: Array
     merit: Array
     converged: Array
-    count: Array
+    passes: Array
 
 
 def constant(tree: Tree) -> Tree:
@@ -63,11 +63,11 @@ def iterate(system: System, start: Float[Array, "m batch"], max_steps: int = MAX
             jnp.where(accept, step, jnp.where(state.converged, state.step, _BACKTRACK * state.step)),
             jnp.where(accept, trial.merit, state.merit),
             state.converged | (accept & (length < eps**0.4)),
-            state.count + 1,
+            state.passes + 1,
         )
 
     def unfinished(state: _Iterate) -> Array:
-        return (state.count < max_steps) & ~jnp.all(state.converged)
+        return (state.passes < max_steps) & ~jnp.all(state.converged)
 
     merit = jnp.full_like(start[0], jnp.inf)
     first = _Iterate(start, jnp.zeros_like(start), merit, jnp.zeros(merit.shape, bool), jnp.int32(0))

@@ -13,7 +13,7 @@ from .gibbs import ExcessGibbs
 
 def nrtl(x: Float[Array, "... n"], tau: Float[Array, "... n n"], alpha: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
     """gE/RT = Σ_i x_i (Σ_j x_j τ_ji G_ji)/(Σ_j x_j G_ji), with G_ji = exp(-α_ji τ_ji)."""
-    weights = x[..., :, None] * jnp.exp(-alpha * tau)
+    weights = x[..., :, None] * jnp.exp(-tau * alpha)
     return jnp.sum(x * jnp.sum(weights * tau, -2) / jnp.sum(weights, -2), -1)
 
 
@@ -29,7 +29,7 @@ class NRTL(ExcessGibbs):
         xp: Any = jnp if traced else np
         arrays = [xp.asarray(value, float) for value in (a, b, alpha)]
         shapes = {array.shape for array in arrays} - {()}
-        shape = shapes.pop() if len(shapes) == 1 else ()
+        shape: tuple[int, ...] = shapes.pop() if len(shapes) == 1 else ()
         if len(shape) != 2 or shape[0] != shape[1]:
             raise InputError("NRTL needs `a` or `b` as an n by n matrix, and the others as such matrices or numbers.")
         self.a, self.b, self.alpha = (array + xp.zeros(shape) for array in arrays)

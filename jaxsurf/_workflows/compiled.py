@@ -59,8 +59,9 @@ def _executable(function: Callable[..., Any], structure: Any, signature: tuple[A
     stored = _cache.read("programs", key) if storable else None
     if stored is not None:
         with contextlib.suppress(jax.errors.JaxRuntimeError, pickle.UnpicklingError):
+            code, inputs, outputs = pickle.loads(stored)
             devices = jax.local_devices()[:1]
-            return serialize_executable.deserialize_and_load(*pickle.loads(stored), execution_devices=devices)
+            return serialize_executable.deserialize_and_load(code, inputs, outputs, execution_devices=devices)
     executable = compile_lowered(jax.jit(on_arrays).lower(*shapes))
     # A program that came out of JAX's own cache would be written without its machine code.
     if storable and not jax.config.values["jax_compilation_cache_dir"]:
