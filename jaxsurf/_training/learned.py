@@ -6,6 +6,7 @@ from typing import Any
 
 import jax
 import numpy as np
+from jaxtyping import ArrayLike
 
 from .._errors import InputError
 from .._files.read import read
@@ -33,7 +34,7 @@ def check_options(**options: Any) -> None:
             raise InputError(f"`{name}` is a whole number, at least {least}; got {value!r}.")
 
 
-def scores(data: Measurements, terms: np.ndarray, areas: np.ndarray, test: Any = True) -> dict[str, dict[str, float]]:
+def scores(data: Measurements, terms: ArrayLike, areas: ArrayLike, test: Any = True) -> dict[str, dict[str, float]]:
     """The mean over pairs of their mean errors in per cent, at the rows `test`."""
 
     def summary(pure_sigma: np.ndarray, rows: Any) -> dict[str, float]:
@@ -66,7 +67,7 @@ def _ensemble(
         pairs = data.pairs.take(own)
         unseen = learned_network.stacked(networks[fold::count]).mean(pairs)
         terms[own], areas[own] = unseen.pairs, unseen.areas[pairs.index]
-        distance[own] = novelty(pairs, data.pairs.take(~own))
+        distance[own] = novelty(pairs, data.pairs.take(~own))[0]
     return learned_network.stacked(networks), (terms, areas), distance
 
 

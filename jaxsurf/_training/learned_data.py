@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
 from .._components import Component
 from .._errors import InputError, JaxsurfError, JaxsurfWarning
@@ -76,7 +76,9 @@ def solve(pair_terms: Float[Array, "rows 2 4"], area_terms: Float[Array, "rows 2
 _solve = jax.jit(solve)
 
 
-def solve_all(pair_terms: Float[np.ndarray, "pairs 2 4"], area_terms: np.ndarray, rows: Rows) -> Solution:
+def solve_all(
+    pair_terms: Float[ArrayLike, "pairs 2 4"], area_terms: Float[ArrayLike, "pairs 2 2"], rows: Rows
+) -> Solution:
     """`solve` for the terms of each pair, as NumPy arrays."""
     terms = (np.asarray(array, np.float32)[rows.pair] for array in (pair_terms, area_terms))
     return jax.tree.map(np.asarray, _solve(*terms, rows))

@@ -10,6 +10,8 @@ from .features import ATOM_KINDS, Pairs
 
 # A kind of atom is familiar if this many measured molecules have it.
 _FAMILIAR = 2
+# Pairs closer than this in features are one pair, with slightly different pure properties.
+_SAME = 0.05
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,10 @@ def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.maximum(squares, 0)
 
 
-def novelty(pairs: Pairs, seen: Pairs) -> Float[np.ndarray, " pairs"]:
-    """The distance in features from each pair to the nearest that was seen, in either order."""
+def novelty(pairs: Pairs, seen: Pairs) -> tuple[Float[np.ndarray, " pairs"], Bool[np.ndarray, " pairs"]]:
+    """The distance in features from each pair to the nearest other one that was seen, and whether it was itself."""
     squares = _distances(pairs.molecules, seen.molecules)
     first, second = squares[pairs.index[:, 0]], squares[pairs.index[:, 1]]
     both: Int[np.ndarray, "seen 2"] = np.concatenate([seen.index, seen.index[:, ::-1]])
-    return np.sqrt((first[:, both[:, 0]] + second[:, both[:, 1]]).min(-1))
+    distances = np.sqrt(first[:, both[:, 0]] + second[:, both[:, 1]])
+    return np.where(distances > _SAME, distances, np.inf).min(-1), (distances <= _SAME).any(-1)

@@ -53,15 +53,19 @@ class Evidence(eqx.Module):
     def of(cls, mixture: MixtureData, pairs: Pairs, weights: Weights, records: Mapping[int, MeasuredPair]) -> Self:
         """`records` has the entries of the bank that are in use, by their position in `pairs`."""
         bank, calibration, rows = weights.bank, weights.calibration, list(records)
-        distance, unlike = novelty(pairs, bank.pairs), interval.unlikeness(pairs)
+        (distance, seen), unlike = novelty(pairs, bank.pairs), interval.unlikeness(pairs)
         traits = interval.predicted_traits(pairs, distance)
         strange = bank.unfamiliar_atoms(pairs.molecules)[pairs.index].any(-1)
         immiscible = (pairs.ln_gamma.sum(-1) / pairs.known.sum(-1).clip(1)).max(-1) > _LARGEST_LN_GAMMA
-        novel = (strange | immiscible | (distance > calibration.novelty_limit)) & (distance > 0.1) & (unlike > 0)
+        novel = (strange | immiscible | (distance > calibration.novelty_limit)) & ~seen & (unlike > 0)
         predicted = unlike * interval.predicted_error(calibration.predicted, traits)
         predicted *= np.where(strange | immiscible, _EXTRAPOLATED_WIDENING, 1)
         own, fitted = interval.fitted_traits(traits[rows], [*records.values()]), predicted.copy()
-        fitted[rows] = unlike[rows] * interval.fitted_error(calibration.fitted, own)
+        # On papers that both left out the bank is about as good as the network, so it is never given a wider interval,
+        # unless the pair's own papers scatter.
+        widest = predicted[rows] + np.exp(calibration.fitted[-1]) * own[:, -1]
+        fitted[rows] = np.minimum(unlike[rows] * interval.fitted_error(calibration.fitted, own), widest)
+        predicted = np.maximum(predicted, fitted)
         sides = np.zeros((len(unlike), 2, 8))
         sides[..., 0], sides[..., 1], sides[..., 3] = predicted[:, None], fitted[:, None], novel[:, None]
         for k, record in records.items():
@@ -83,7 +87,7 @@ class Evidence(eqx.Module):
     ) -> Float[Array, " batch"]:
         """Of the interval of ln σ. `looked_up` is σ_i/σ, unless the user gave the pure values."""
         arrays = (self.predicted_error, self.fitted_error, self.T_min, self.T_max)
-        errors = interval.pair_errors(*(array[:, :, None] for array in arrays), T=T)
+        errors = interval.pair_errors(T, *(array[:, :, None] for array in arrays))
         pure_errors = None if looked_up is None else self.pure_error[:, None] * looked_up
         return interval.half_width(self.shape, errors, x, y, pure_errors)
 

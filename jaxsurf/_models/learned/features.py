@@ -32,7 +32,7 @@ class Pairs(NamedTuple):
     """
 
     molecules: Float[np.ndarray, "molecules features"]
-    index: Int[np.ndarray, "pairs 2"]
+    index: Int[np.ndarray, "pairs 2"]  # type: ignore[assignment]
     ln_gamma: Float[np.ndarray, "pairs 2 tables"]
     known: Float[np.ndarray, "pairs 2 tables"]
 

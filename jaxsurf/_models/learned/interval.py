@@ -73,7 +73,7 @@ def fitted_error(coefficients: Any, traits: Any, xp: Any = np) -> Any:
     return xp.exp(traits[:, :-1] @ coefficients[:-1]) + xp.exp(coefficients[-1]) * traits[:, -1]
 
 
-def pair_errors(predicted: Any, fitted: Any, T_min: Any, T_max: Any, T: Float[Array, " batch"]) -> Array:
+def pair_errors(T: Float[Array, " batch"], predicted: Any, fitted: Any, T_min: Any, T_max: Any) -> Array:
     """u: that of the fit within its range of temperature, and that of a prediction far outside."""
     outside = (jnp.maximum(T_min - T, 0) + jnp.maximum(T - T_max, 0)) * (1 / _REACH)
     return predicted + (fitted - predicted) / (1 + outside * outside)
