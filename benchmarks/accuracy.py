@@ -103,9 +103,9 @@ def shipped() -> None:
     show("ternaries, names", predicted(points("ternary", "names")))
 
 
-def speed(count: int = 200_000) -> None:
+def speed(count: int = 20_000) -> None:
     random = np.random.default_rng(0)
-    for names in (["hexane", "decane"], ["ethanol", "water"], ["ethanol", "acetone", "toluene", "methanol", "water"]):
+    for names in (["hexane", "decane"], ["ethanol", "water"], ["ethanol", "acetone", "toluene"]):
         mixture = js.Mixture.from_names(*names)
         x, T = random.dirichlet(np.ones(len(names)), count), random.uniform(290, 330, count)
         times: dict[str, list[float]] = {"butler": [], "auto": []}
