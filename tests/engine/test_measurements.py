@@ -20,7 +20,8 @@ def test_butler_matches_an_independent_implementation_on_the_check_split(shared)
     assert all(status == "ok" or "UNIFAC table has no" in status for status in results["status"])
     systems = rows.dropna(subset="error").groupby("system").error.mean()
     in_database = [
-        all(UNIFAC_group_assignment_DDBST(cas, "UNIFAC") for cas in name.split("+")) for name in systems.index
+        "smiles:" not in name and all(UNIFAC_group_assignment_DDBST(cas, "UNIFAC") for cas in name.split("+"))
+        for name in systems.index
     ]
     print(f"answered {len(systems) / rows.system.nunique():.1%}, {systems.mean():.2f} % off; with database groups")
     print(f"{np.sum(in_database) / rows.system.nunique():.1%}, {systems[in_database].mean():.2f} % off")
