@@ -16,7 +16,7 @@ from scipy.constants import Avogadro, R
 import jaxsurf as js
 from jaxsurf._lookup.curves import evaluate
 
-Solver = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Solver = Callable[..., np.ndarray]
 
 
 def scipy_loop(mixture: js.Mixture) -> Solver:
@@ -34,10 +34,11 @@ def scipy_loop(mixture: js.Mixture) -> Solver:
             surface = np.log(liquid.to_T_xs(T, (y / y.sum()).tolist()).gammas())
             return np.append(z[:-1] + surface - bulk + area * (pure - 1e-2 * z[-1]), y.sum() - 1)
 
-        return 1e-2 * scipy.optimize.root(residual, np.append(np.zeros(len(x)), 1e2 * x @ pure)).x[-1]
+        root = scipy.optimize.root(residual, np.append(np.zeros(len(x)), 1e2 * x @ pure))
+        return 1e-2 * root.x[-1] if root.success else np.nan
 
-    def solve(x: np.ndarray, T: np.ndarray) -> np.ndarray:
-        pure = np.transpose([evaluate(c.sigma, T) for c in mixture.components])
+    def solve(x: np.ndarray, T: np.ndarray, pure: np.ndarray | None = None) -> np.ndarray:
+        pure = np.transpose([evaluate(c.sigma, T) for c in mixture.components]) if pure is None else pure
         volume = np.transpose([evaluate(c.molar_volume, T) for c in mixture.components])
         return np.array([point(*state) for state in zip(x, T.tolist(), pure, volume, strict=True)])
 

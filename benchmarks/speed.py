@@ -54,14 +54,18 @@ def sweeper(model: js.Model) -> Callable[..., np.ndarray]:
 @contextlib.contextmanager
 def one_core() -> Iterator[None]:
     """Confine every thread of this process to one core (Linux)."""
-    allowed = os.sched_getaffinity(0)
-    try:
+
+    def confine(cores: set[int]) -> None:
         for thread in os.listdir("/proc/self/task"):
-            os.sched_setaffinity(int(thread), {min(allowed)})
+            with contextlib.suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread), cores)
+
+    allowed = os.sched_getaffinity(0)
+    confine({min(allowed)})
+    try:
         yield
     finally:
-        for thread in os.listdir("/proc/self/task"):
-            os.sched_setaffinity(int(thread), allowed)
+        confine(allowed)
 
 
 def agreeing(peer: Callable[..., np.ndarray], model: js.Model, x: np.ndarray, T: np.ndarray, rtol: float) -> Any:

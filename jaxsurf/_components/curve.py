@@ -22,6 +22,13 @@ _ORDER = np.arange(CURVE_TERMS)
 # The slopes of the Chebyshev polynomials at -1 and +1, and the matrix that differentiates a series.
 _END_SLOPES = np.stack([_ORDER**2 * (-1.0) ** (_ORDER + 1), _ORDER**2], -1)
 _DERIVATIVE = np.polynomial.chebyshev.chebder(np.eye(CURVE_TERMS)).T
+# Product k has the Chebyshev polynomials whose degrees are the binary digits of k. The matrix converts a series.
+_DEGREES = 2 ** np.arange((CURVE_TERMS - 1).bit_length())
+_BITS = _ORDER[:, None] // _DEGREES % 2
+_ANGLES = np.pi * (_ORDER + 0.5) / CURVE_TERMS
+_TO_PRODUCTS = np.linalg.solve(
+    np.cos(_ANGLES[:, None, None] * _BITS * _DEGREES).prod(-1), np.cos(_ANGLES[:, None] * _ORDER)
+).T.round()
 
 
 def _product(coefficients: Array, matrix: np.ndarray) -> Array:
@@ -40,15 +47,13 @@ def _clenshaw(coefficients: Float[Array, "n terms"], z: Float[Array, "n batch"])
     return first + z * b1 - b2
 
 
-def _polynomials(z: Float[Array, "n batch"]) -> Float[Array, "n terms batch"]:
-    """Every Chebyshev polynomial in one array, by doubling: (T_m, T_m+1) gives T_2m, T_2m+1 and T_2m+2."""
+def _products(z: Float[Array, "n batch"]) -> Float[Array, "n terms batch"]:
+    """The products of T_1, T_2, T_4 and T_8, continued along their tangents: a basis that needs no recurrence."""
     inside = _inside(z)[:, None]
-    low, high = jnp.ones_like(inside), inside
-    for bit in reversed(range((CURVE_TERMS - 1).bit_length())):
-        odd, between = (_ORDER >> bit & 1).astype(bool)[:, None], 2 * low * high - inside
-        doubled = 2 * jnp.where(odd, high, low) ** 2 - 1
-        low, high = jnp.where(odd, between, doubled), jnp.where(odd, doubled, between)
-    return low * (1 + (_ORDER**2).astype(z.dtype)[:, None] * (z[:, None] - inside) * inside)
+    result, factor = 1 + (_BITS @ _DEGREES**2).astype(z.dtype)[:, None] * ((z[:, None] - inside) * inside), inside
+    for used in _BITS.T.astype(bool):
+        result, factor = result * jnp.where(used[:, None], factor, 1), 2 * factor**2 - 1
+    return result
 
 
 @jax.custom_jvp
@@ -62,7 +67,7 @@ def _series_jvp(primals: tuple[Array, Array], tangents: tuple[Any, Any]) -> tupl
     """Reverse mode through the recurrence would keep every step of it, and reduce over the batch once for each."""
     (coefficients, z), terms = primals, []
     if not isinstance(tangents[0], SymbolicZero):
-        terms.append(jnp.einsum("nk,nkb->nb", tangents[0], _polynomials(z), precision="highest"))
+        terms.append(jnp.einsum("nk,nkb->nb", _product(tangents[0], _TO_PRODUCTS), _products(z), precision="highest"))
     if not isinstance(tangents[1], SymbolicZero):
         terms.append(stored(_clenshaw(_product(coefficients, _DERIVATIVE), _inside(z))) * tangents[1])
     return stored(_series(coefficients, z)), stored(add(terms))

@@ -67,13 +67,18 @@ def _trimmed(fields: dict[str, Any], block: Block) -> Solution:
     return Solution(**jax.tree.map(lambda array: np.asarray(array)[: len(block.T)], fields))
 
 
+def _is_hot(block: Block, size: int) -> bool:
+    """Whether running will cost more than compiling, which takes longer the more components there are."""
+    return size >= _SIZES[-1] and block.model.n <= 5
+
+
 def solve_block(block: Block, size: int) -> Solution:
     """Solve at most `size` points on one device."""
-    return _trimmed(compiled.call(_solve, _filled(block, size)), block)
+    return _trimmed(compiled.call(_solve, _filled(block, size), hot=_is_hot(block, size)), block)
 
 
 @functools.lru_cache(maxsize=16)
-def _sharded_program(structure: Any, static: tuple[Any, ...], shapes: tuple[Any, ...]) -> Any:
+def _sharded_program(structure: Any, static: tuple[Any, ...], shapes: tuple[Any, ...], hot: bool) -> Any:
     def on_device(*arrays: jax.Array) -> dict[str, Any]:
         given = iter(arrays)
         block = jax.tree.unflatten(structure, [next(given)[0] if leaf is None else leaf for leaf in static])
@@ -81,7 +86,7 @@ def _sharded_program(structure: Any, static: tuple[Any, ...], shapes: tuple[Any,
 
     mesh, spec = shapes[0].sharding.mesh, shapes[0].sharding.spec
     program = jax.shard_map(on_device, mesh=mesh, in_specs=spec, out_specs=spec, check_vma=False)
-    return compiled.compile_lowered(jax.jit(program).lower(*shapes))
+    return compiled.compile_lowered(jax.jit(program).lower(*shapes), hot)
 
 
 def _solve_sharded(blocks: dict[jax.Device, Block], size: int) -> dict[jax.Device, Solution]:
@@ -101,7 +106,7 @@ def _solve_sharded(blocks: dict[jax.Device, Block], size: int) -> dict[jax.Devic
     static = tuple(None if eqx.is_array(leaf) else leaf for leaf in leaves)
     shapes = tuple(jax.ShapeDtypeStruct(array.shape, array.dtype, sharding=sharding) for array in arrays)
     with compiled.LOCK:
-        program = _sharded_program(structure, static, shapes)
+        program = _sharded_program(structure, static, shapes, _is_hot(filled[0], size))
     fields = program(*arrays)
 
     def shard(device: jax.Device, array: jax.Array) -> np.ndarray:

@@ -16,23 +16,19 @@ from jax.experimental import serialize_executable
 
 from .. import _cache
 
-# Tried in order on a CPU, since each release of XLA knows other options. The older code generator, where it still
-# exists, compiles in half the time.
-_CPU_OPTIONS: tuple[dict[str, Any], ...] = (
-    {"xla_cpu_prefer_vector_width": 512, "xla_cpu_use_fusion_emitters": False},
-    {"xla_cpu_prefer_vector_width": 512},
-)
-
+_WIDE_VECTORS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
+# XLA's older code generator, where it still exists, compiles in half the time, and its code takes a quarter longer.
+_OLDER_GENERATOR = {**_WIDE_VECTORS, "xla_cpu_use_fusion_emitters": False}
 # Held while a program is fetched, so that threads that want the same one compile it once.
 LOCK = threading.RLock()
 
 
-def call(function: Callable[..., Any], *args: Any) -> Any:
+def call(function: Callable[..., Any], *args: Any, hot: bool = False) -> Any:
     """`function(*args)`, compiled. The function is one of jaxsurf's own, and returns arrays in plain containers."""
-    return prepare(function, *args)(*args)
+    return prepare(function, *args, hot=hot)(*args)
 
 
-def prepare(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
+def prepare(function: Callable[..., Any], *args: Any, hot: bool = False) -> Callable[..., Any]:
     """The compiled function, for arguments of the same structure, shapes and types as these."""
     leaves, structure = jax.tree.flatten(args)
     signature = tuple(
@@ -40,12 +36,14 @@ def prepare(function: Callable[..., Any], *args: Any) -> Callable[..., Any]:
         for leaf in leaves
     )
     with LOCK:
-        executable = _executable(function, structure, signature, jax.dtypes.canonicalize_dtype(float))
+        executable = _executable(function, structure, signature, jax.dtypes.canonicalize_dtype(float), hot)
     return lambda *args: executable(*filter(eqx.is_array, jax.tree.leaves(args)))
 
 
 @functools.lru_cache(maxsize=128)
-def _executable(function: Callable[..., Any], structure: Any, signature: tuple[Any, ...], widest: Any) -> Any:
+def _executable(
+    function: Callable[..., Any], structure: Any, signature: tuple[Any, ...], widest: Any, hot: bool
+) -> Any:
     shapes = [leaf for leaf in signature if isinstance(leaf, jax.ShapeDtypeStruct)]
 
     def on_arrays(*arrays: Any) -> Any:
@@ -55,14 +53,14 @@ def _executable(function: Callable[..., Any], structure: Any, signature: tuple[A
 
     # A user's own class or function can change without its name changing, so nothing of theirs is stored.
     storable = len(shapes) == len(signature) and _is_ours(structure) and jax.process_count() == 1
-    key = repr((function.__module__, function.__qualname__, structure, signature, widest, _machine()))
+    key = repr((function.__module__, function.__qualname__, structure, signature, widest, hot, _machine()))
     stored = _cache.read("programs", key) if storable else None
     if stored is not None:
         with contextlib.suppress(jax.errors.JaxRuntimeError, pickle.UnpicklingError):
             code, inputs, outputs = pickle.loads(stored)
             devices = jax.local_devices()[:1]
             return serialize_executable.deserialize_and_load(code, inputs, outputs, execution_devices=devices)
-    executable = compile_lowered(jax.jit(on_arrays).lower(*shapes))
+    executable = compile_lowered(jax.jit(on_arrays).lower(*shapes), hot)
     # A program that came out of JAX's own cache would be written without its machine code.
     if storable and not jax.config.values["jax_compilation_cache_dir"]:
         with contextlib.suppress(jax.errors.JaxRuntimeError, NotImplementedError, ValueError):
@@ -70,9 +68,10 @@ def _executable(function: Callable[..., Any], structure: Any, signature: tuple[A
     return executable
 
 
-def compile_lowered(lowered: jax.stages.Lowered) -> jax.stages.Compiled:
-    """Compile with the best options that this XLA knows."""
-    for options in _CPU_OPTIONS if jax.default_backend() == "cpu" else ():
+def compile_lowered(lowered: jax.stages.Lowered, hot: bool) -> jax.stages.Compiled:
+    """Compile with the best options that this XLA knows. A `hot` program is worth a slower compilation."""
+    choices = [_WIDE_VECTORS] if hot else [_OLDER_GENERATOR, _WIDE_VECTORS]
+    for options in choices if jax.default_backend() == "cpu" else ():
         with contextlib.suppress(jax.errors.JaxRuntimeError):
             return lowered.compile(compiler_options=options)
     return lowered.compile()
