@@ -1,13 +1,15 @@
 """Speed of the engine. Every ratio is between timings of the same run. On a GPU it runs unchanged.
 
-python benchmarks/speed.py [peers] [sweeps] [gradient] [scaling] [components]
+python benchmarks/speed.py [peers] [sweeps] [core] [gradient] [scaling] [components]
 """
 
 import argparse
-import contextlib
 import os
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
@@ -20,7 +22,7 @@ from jaxsurf._workflows import compiled
 MILLION = 10**6
 BINARY = ("ethanol", "water")
 TERNARY = ("ethanol", "methanol", "water")
-# All pairs of these have UNIFAC parameters. Water with a hydrocarbon splits, so from 10 on every root is searched for.
+# UNIFAC has all pairs of these. It lets water split from some, so with five or more butler searches for every root.
 TWENTY = (
     "ethanol, water, methanol, acetone, acetonitrile, 1-propanol, hexane, toluene, ethyl acetate, tetrahydrofuran, "
     "1-butanol, 2-propanol, benzene, cyclohexane, heptane, 2-butanone, methyl acetate, 1,4-dioxane, decane, 1-hexanol"
@@ -32,40 +34,15 @@ def points(count: int, n: int, dtype: Any = np.float64) -> tuple[np.ndarray, np.
     return rng.dirichlet(np.ones(n), count).astype(dtype), rng.uniform(280, 340, count).astype(dtype)
 
 
-def seconds(function: Callable[..., Any], *args: Any, repeats: int = 5) -> float:
-    """The best of several runs, after one that compiles."""
-    times = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        jax.block_until_ready(function(*args))
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
-
-
-def cost(function: Callable[..., Any], x: np.ndarray, T: np.ndarray, repeats: int = 5) -> float:
-    """µs a point."""
-    return 1e6 * seconds(function, x, T, repeats=repeats) / len(T)
-
-
-def sweeper(model: js.Model) -> Callable[..., np.ndarray]:
-    return lambda x, T: js.sweep(model, x, T).sigma
-
-
-@contextlib.contextmanager
-def one_core() -> Iterator[None]:
-    """Confine every thread of this process to one core (Linux)."""
-
-    def confine(cores: set[int]) -> None:
-        for thread in os.listdir("/proc/self/task"):
-            with contextlib.suppress(ProcessLookupError):
-                os.sched_setaffinity(int(thread), cores)
-
-    allowed = os.sched_getaffinity(0)
-    confine({min(allowed)})
-    try:
-        yield
-    finally:
-        confine(allowed)
+def race(runs: dict[str, Callable[[], Any]], rounds: int = 5) -> dict[str, float]:
+    """The best time of each, after one run that compiles. They take turns, so a busy spell slows them alike."""
+    times: dict[str, list[float]] = {name: [] for name in runs}
+    for _ in range(rounds + 1):
+        for name, run in runs.items():
+            start = time.perf_counter()
+            jax.block_until_ready(run())
+            times[name].append(time.perf_counter() - start)
+    return {name: min(values[1:]) for name, values in times.items()}
 
 
 def agreeing(peer: Callable[..., np.ndarray], model: js.Model, x: np.ndarray, T: np.ndarray, rtol: float) -> Any:
@@ -75,51 +52,63 @@ def agreeing(peer: Callable[..., np.ndarray], model: js.Model, x: np.ndarray, T:
 
 
 def peers() -> None:
-    """Ethanol + water, random x and T: µs a point, and how many times faster js.sweep is."""
+    """Ethanol + water, random x and T: µs a point, and the time relative to js.sweep's."""
     mixture = js.Mixture.from_names(*BINARY)
     model, (x, T) = js.Butler(mixture), points(MILLION, 2)
-    ours, jitted = cost(sweeper(model), x, T), cost(model, x, T)
-    for name, peer, count in (("thermo + SciPy", scipy_loop, 300), ("plain vmap", plain_vmap, 100_000)):
-        theirs = cost(agreeing(peer(mixture), model, x[:count], T[:count], 1e-7), x[:count], T[:count], repeats=2)
-        print(f"{name:16} {theirs:9.2f}   js.sweep {theirs / ours:7.1f}x   model(x, T) {theirs / jitted:7.1f}x")
-    print(f"{'model(x, T)':16} {jitted:9.2f}\n{'js.sweep':16} {ours:9.2f}")
+    runs, counts = {"js.sweep": partial(js.sweep, model, x, T), "model(x, T)": partial(model, x, T)}, {}
+    for name, peer, count in (("plain vmap", plain_vmap, 100_000), ("thermo + SciPy", scipy_loop, 300)):
+        some, counts[name] = (x[:count], T[:count]), count
+        runs[name] = partial(agreeing(peer(mixture), model, *some, 1e-7), *some)
+    costs = {name: 1e6 * seconds / counts.get(name, MILLION) for name, seconds in race(runs, 3).items()}
+    for name, cost in costs.items():
+        print(f"{name:16} {cost:9.2f} {cost / costs['js.sweep']:8.1f}x")
+
+
+def _against_c(others: bool) -> None:
+    for names in (BINARY, TERNARY):
+        mixture = js.Mixture.from_names(*names)
+        butler, (x, T) = js.Butler(mixture), points(MILLION, len(names))
+        runs = {"C": partial(agreeing(c_solver(mixture), butler, x, T, 1e-11), x, T)}
+        runs["butler"] = partial(js.sweep, butler, x, T)
+        if others:
+            runs["butler, float32"] = partial(js.sweep, butler, *points(MILLION, len(names), np.float32))
+            runs |= {name: partial(js.sweep, js.model(name, mixture), x, T) for name in ("auto", "fugacity")}
+        costs = race(runs, 4)
+        for name, cost in costs.items():
+            print(f"{' + '.join(names):28} {name:16} {cost:6.2f} {costs['C'] / cost:6.2f}x C")
 
 
 def sweeps() -> None:
     """js.sweep on a million points: µs a point, and the speed relative to one core of the C solver of butler."""
-    for names in (BINARY, TERNARY):
-        mixture = js.Mixture.from_names(*names)
-        butler, (x, T) = js.Butler(mixture), points(MILLION, len(names))
-        yardstick = cost(agreeing(c_solver(mixture), butler, x, T, 1e-10), x, T, repeats=3)
-        rows = {"C, one core": yardstick, "butler": cost(sweeper(butler), x, T)}
-        if hasattr(os, "sched_setaffinity") and jax.default_backend() == "cpu":
-            with one_core():
-                rows["butler, one core"] = cost(sweeper(butler), x, T)
-        rows["butler, float32"] = cost(sweeper(butler), *points(MILLION, len(names), np.float32))
-        for name in ("auto", "fugacity"):
-            rows[name] = cost(sweeper(js.model(name, mixture)), x, T, repeats=2)
-        for name, value in rows.items():
-            print(f"{' + '.join(names):28} {name:18} {value:7.3f} {yardstick / value:6.2f}x C")
+    _against_c(others=True)
+
+
+def core() -> None:
+    """The same in a process that has one core (Linux)."""
+    allowed = os.sched_getaffinity(0)
+    if len(allowed) == 1:
+        _against_c(others=False)
+    else:
+        subprocess.run(["taskset", "-c", str(min(allowed)), sys.executable, __file__, "core"], check=True)
 
 
 def gradient() -> None:
-    """The value with its gradient in x, T and all parameters, over the value alone, both under jax.jit."""
+    """µs a point under jax.jit: the value, and the value with its gradient in x, T and all parameters."""
 
     def value(model: js.Model, x: jax.Array, T: jax.Array) -> jax.Array:
         return model(x, T).sum()
 
     for names in (BINARY, TERNARY):
-        args = jax.device_put((js.Butler(js.Mixture.from_names(*names)), *points(2**18, len(names))))
-        alone, both = (seconds(jax.jit(f), *args) for f in (value, jax.value_and_grad(value, (0, 1, 2))))
-        print(
-            f"{' + '.join(names):28} {1e6 * alone / 2**18:6.2f} µs  {1e6 * both / 2**18:6.2f} µs  {both / alone:5.2f}x"
-        )
+        args = jax.device_put((js.Butler(js.Mixture.from_names(*names)), *points(10**5, len(names))))
+        runs = {"value": jax.jit(value), "both": jax.jit(jax.value_and_grad(value, (0, 1, 2)))}
+        alone, both = race({name: partial(run, *args) for name, run in runs.items()}, 20).values()
+        print(f"{' + '.join(names):28} {10 * alone:6.2f} {10 * both:6.2f} {both / alone:6.2f}x")
 
 
 def scaling() -> None:
     """js.sweep on ten times the points."""
-    solve = sweeper(js.Butler(js.Mixture.from_names(*BINARY)))
-    small, large = (seconds(solve, *points(count, 2), repeats=3) for count in (MILLION, 10 * MILLION))
+    model = js.Butler(js.Mixture.from_names(*BINARY))
+    small, large = race({str(k): partial(js.sweep, model, *points(k * MILLION, 2)) for k in (1, 10)}, 3).values()
     print(f"1e6 points {small:.3f} s   1e7 points {large:.3f} s   {large / small:.1f}x")
 
 
@@ -130,15 +119,16 @@ def components() -> None:
             model = js.model(name, js.Mixture.from_names(*TWENTY.split(", ")[:n]))
             x, T = points(2**17 if n <= 5 else 2**12, n)
             jax.clear_caches()
-            start = time.perf_counter()
-            solved = js.sweep(model, x, T).ok.mean()
-            first = time.perf_counter() - start
-            run = seconds(sweeper(model), x, T, repeats=1)
+            marks = [time.perf_counter()]
+            for _ in range(2):
+                solved = js.sweep(model, x, T).ok.mean()
+                marks.append(time.perf_counter())
+            first, run = np.diff(marks)
             print(f"{name:9} n = {n:2}   compile {first - run:5.1f} s   {1e6 * run / len(T):8.2f} µs   {solved:.1%} ok")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, sweeps, gradient, scaling, components)}
+    parts = {part.__name__: part for part in (peers, sweeps, core, gradient, scaling, components)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or parts

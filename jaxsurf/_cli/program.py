@@ -1,14 +1,16 @@
 """Argument parsing, exit statuses, and the settings of a command's process."""
 
 import argparse
+import atexit
 import contextlib
+import gc
 import os
 import re
 import sys
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 from typing import Any
 
 from .. import __version__, _cache
@@ -46,17 +48,20 @@ def _parser() -> argparse.ArgumentParser:
 
 @contextlib.contextmanager
 def _jax_settings(command: str) -> Iterator[None]:
-    """Float64 and quick compilation, set without importing JAX, which some commands never need."""
+    """Float64 and a quick start, set without importing JAX, which some commands never need."""
     if "jax" in sys.modules:
         with sys.modules["jax"].enable_x64(True):
             yield
         return
+    # Imports make a great many objects that stay. Looking among them for garbage, and again at exit, is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     os.environ["JAX_ENABLE_X64"] = "1"
     if command not in _OWN_CACHE and (folder := _cache.directory()):
         os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(folder / "xla"))
         os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.1")
         warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
-    if command not in _OWN_CACHE and metadata.version("jaxlib").startswith("0.10."):
+    if command not in _OWN_CACHE and import_module("jaxlib.version").__version__.startswith("0.10."):
         # This release's older code generator compiles in half the time. Later releases refuse the flag.
         os.environ.setdefault("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false")
     yield
