@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
 from .._errors import InputError
+from .._solver.contraction import contract
 from .._solver.precision import as_floats, cast
 
 GibbsFunction = Callable[[Float[Array, " n"], Float[Array, ""]], Float[Array, ""]]
@@ -24,6 +25,10 @@ class Isotherm(eqx.Module):
     @abc.abstractmethod
     def slopes(self, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
         """The symmetric matrix ∂ ln γ_i / ∂n_j, for one mole in all."""
+
+    def mean(self, x: Float[Array, "n batch"]) -> Float[Array, " batch"]:
+        """Σ x_i ln γ_i, which is gE/RT."""
+        return contract("ib,ib->b", x, self.ln_gamma(x))
 
 
 class ExcessGibbs(eqx.Module):

@@ -6,7 +6,6 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
 from .._solver import Linearisation, Root, System, constant, differentiable, lowest_root
-from .._solver.contraction import contract
 from .._solver.elementary import exp, log
 from .._solver.linear import dot, stored, total
 from .gibbs import Isotherm
@@ -56,8 +55,8 @@ class TangentPlane(System):
         """The change of λ at fixed y, where -y_i d(ln x_i) is -e^u_i dx_i."""
         enrichment = stored(exp(jnp.minimum(z, _LARGEST_ENRICHMENT)))
         y = stored(fixed.x * enrichment)
-        terms = y * (self.isotherm.ln_gamma(y) + self.offset - merit * self.size) - enrichment * self.x
-        return contract("ib,ib->b", terms, jnp.broadcast_to(1 / dot(y, fixed.size), y.shape))
+        terms = y * (self.offset - merit * self.size) - enrichment * self.x
+        return (self.isotherm.mean(y) + jnp.sum(terms, 0)) / dot(y, fixed.size)
 
     def lowest(self, guess: Float[Array, "n batch"], convex: Bool[Array, ""] | bool = False) -> Root:
         """The lowest stationary point, differentiable, with λ as its merit.

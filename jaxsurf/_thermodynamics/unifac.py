@@ -114,6 +114,11 @@ class _UnifacIsotherm(Isotherm):
         varying = -contract("ik,kb->ib", self.Q, log(s)) - contract("ikb,kb->ib", self.P, t * (1 / s))
         return varying if self.offset is None else varying + self.offset
 
+    def mean(self, x: Float[Array, "n batch"]) -> Float[Array, " batch"]:
+        t, s = self._sums(x)
+        varying = -contract("kb,kb->b", t, 1 + log(s))
+        return varying if self.offset is None else varying + contract("ib,ib->b", x, self.offset)
+
     def slopes(self, x: Float[Array, "n batch"]) -> Float[Array, "n n batch"]:
         t, s = self._sums(x)
         groups = zip(entries(self.Q[:, :, None], 1), entries(self.P, 1), entries(t), entries(1 / s), strict=True)
