@@ -67,7 +67,7 @@ class Grid:
     on; `grid.x` makes them all, and `grid.compositions(indices)` some.
     """
 
-    def __init__(self, n: int, steps: int, T: Float[ArrayLike, "..."], dtype: Any = float) -> None:
+    def __init__(self, n: int, steps: int, T: ArrayLike, dtype: Any = float) -> None:
         if not all(isinstance(count, int | np.integer) and count >= 1 for count in (n, steps)):
             raise InputError(f"A grid needs positive whole numbers of components and steps; got {n!r} and {steps!r}.")
         check_component_count(n)
