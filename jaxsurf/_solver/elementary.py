@@ -6,6 +6,7 @@ here is plain arithmetic, which XLA vectorises, and is good to about 1e-15. Othe
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import jax
@@ -52,7 +53,7 @@ def _log(x: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
     return lax.platform_dependent(x, cpu=_log_float64, default=jnp.log)
 
 
+log: Callable[[Array], Array] = jax.jit(_log)
 _log.defjvp(lambda primals, tangents: (log(primals[0]), tangents[0] / primals[0]))
 
-log = jax.jit(_log)
 exp = jnp.exp
