@@ -4,13 +4,18 @@ import contextlib
 import functools
 import hashlib
 import os
+import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
 _DIGEST_BYTES = 32
 _LIBRARIES = ("jaxsurf", "jax", "jaxlib", "equinox", "chemicals", "thermo", "ugropy", "rdkit")
+_MOST_BYTES = 500_000_000
+# The folders that hold entries, and what an entry is called there. JAX itself writes those in `xla`.
+_ENTRY_NAMES = {"components": r"[0-9a-f]{64}", "programs": r"[0-9a-f]{64}", "xla": r".+-[0-9a-f]{64}-cache"}
 
 
 def directory() -> Path | None:
@@ -60,3 +65,28 @@ def write(kind: str, key: str, payload: bytes) -> None:
             draft = Path(scratch, "entry")
             draft.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
             draft.replace(path)
+    trim(path.parent.parent)
+
+
+@functools.cache
+def trim(root: Path) -> None:
+    """Once in a process, remove the entries that were used longest ago, until the rest are within the limit."""
+    total = 0
+    for _, size, path in sorted(_entries(root), reverse=True):
+        total += size
+        if total > _MOST_BYTES:
+            with contextlib.suppress(OSError):
+                os.unlink(path)
+
+
+def _entries(root: Path) -> Iterator[tuple[float, int, str]]:
+    """The last use, size and path of each entry. The folder may hold a user's files too, and no link is followed."""
+    for kind, name in _ENTRY_NAMES.items():
+        files = []
+        with contextlib.suppress(OSError):
+            files = [] if (root / kind).is_symlink() else list(os.scandir(root / kind))
+        for file in files:
+            with contextlib.suppress(OSError):  # Another process may have removed it.
+                if re.fullmatch(name, file.name) and file.is_file(follow_symlinks=False):
+                    status = file.stat()
+                    yield max(status.st_atime, status.st_mtime), status.st_size, file.path

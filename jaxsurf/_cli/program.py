@@ -58,6 +58,7 @@ def _jax_settings(command: str) -> Iterator[None]:
     atexit.register(gc.freeze)
     os.environ["JAX_ENABLE_X64"] = "1"
     if command not in _OWN_CACHE and (folder := _cache.directory()):
+        _cache.trim(folder)
         os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(folder / "xla"))
         os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.1")
         warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
