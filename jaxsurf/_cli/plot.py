@@ -7,6 +7,7 @@ from typing import Any
 from .._errors import InputError
 from .fit import check_destination
 from .options import add_model_arguments, chosen_model, model_options, show_meanings
+from .reading import add_reading_arguments, read_table, refuse_reading_arguments
 
 HELP = "draw a figure of a model or a saved fit, as PNG, SVG or PDF"
 EXAMPLES = """examples:
@@ -26,24 +27,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--kind", choices=_KINDS, help="default: composition for two components, ternary for three, else temperature"
     )
-    parser.add_argument("-T", "--temperature", nargs="+", metavar="T", help="the isotherms, or the ends of the T axis")
+    parser.add_argument(
+        "-T",
+        "--temperature",
+        nargs="+",
+        metavar="T",
+        help="the isotherms, or the ends of the T axis; also the temperature of data that state none",
+    )
     parser.add_argument(
         "--x", nargs="+", type=float, action="append", help="mole fractions of a curve against temperature; repeatable"
     )
-    parser.add_argument("--data", metavar="FILE", help="measurements to show; `jaxsurf convert` tidies an unclear file")
+    parser.add_argument("--data", metavar="FILE", help="measurements to show (CSV, TSV, xlsx, ThermoML); - is stdin")
     add_model_arguments(parser)
+    add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     check_destination(args.output, *filter(None, [args.data, *(args.params or ())]))
+    if not args.data:
+        refuse_reading_arguments(args, "--data")
+    elif args.names and args.components not in (None, args.names):
+        raise InputError("Name the components once: after `plot`, or with --components.")
+    args.names = args.components = args.names or args.components
 
     from .. import plot
-    from .._files.read import read
     from .._files.units import parse_temperature
     from ..plot._canvas import file_format
 
     file_format(args.output)
-    table = read(args.data, components=args.names or None) if args.data else None
+    table = read_table(args.data, args, T_selects=args.kind == "parity") if args.data else None
     source, n = _source(args, table)
     kind = args.kind or {2: "composition", 3: "ternary"}.get(n, "temperature")
     given: dict[str, Any] = {
@@ -51,6 +63,8 @@ def run(args: argparse.Namespace) -> int:
         "x": args.x and [[*x, max(1 - sum(x), 0.0)] if len(x) == n - 1 else x for x in args.x],
         "data": table,
     }
+    if kind == "parity" and table is not None:
+        given["T"] = None  # The reader has used it.
     for name, option, unused in (
         ("x", "--x", kind != "temperature"),
         ("T", "-T", kind == "parity"),
@@ -75,7 +89,7 @@ def _source(args: argparse.Namespace, table: Any) -> tuple[Any, int]:
         return choice, len(choice.components)
     measured = table and not args.params
     mixture = as_mixture(one_system(table).components if measured else args.names, choice)
-    show_meanings(dict(zip(args.names, mixture.names, strict=False)))
+    show_meanings(dict(zip(args.names or (), mixture.names, strict=False)))
     if args.params and mixture.components == choice.components:
         return choice, mixture.n
     return model_for(choice, mixture, **model_options(args)), mixture.n

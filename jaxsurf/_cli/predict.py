@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
 from .options import add_model_arguments, chosen_model, model_options, show_meanings
-from .reading import add_reading_arguments, read_table
+from .reading import add_reading_arguments, read_table, refuse_reading_arguments
 
 if TYPE_CHECKING:
     from .._files.table import Table
@@ -58,6 +58,7 @@ def _run_file(args: argparse.Namespace) -> int:
 
 
 def _run_named(args: argparse.Namespace) -> int:
+    refuse_reading_arguments(args, "--input", " Without a file, write: jaxsurf predict ethanol water --w 0.1 -T 25C")
     table = _named_points(args)
 
     import numpy as np

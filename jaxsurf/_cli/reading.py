@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import sys
 import warnings
 from typing import TYPE_CHECKING
@@ -47,9 +48,16 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--skip-bad-rows", action="store_true", help="leave out unusable rows, and list them")
 
 
-def read_table(path: str, args: argparse.Namespace, strict: bool = True) -> "Table":
+def refuse_reading_arguments(args: argparse.Namespace, file_option: str, advice: str = "") -> None:
+    """For a command that was given no file. Ignoring `--basis mass` would give a plausible wrong number."""
+    for name in (*_PASSED_ON, "column", "skip_bad_rows"):
+        if getattr(args, name):
+            raise InputError(f"--{name.replace('_', '-')} describes a file, so it goes with {file_option}.{advice}")
+
+
+def read_table(path: str, args: argparse.Namespace, strict: bool = True, T_selects: bool = True) -> "Table":
     """Read a file with the options of `add_reading_arguments`, and print the reader's notes to standard error."""
-    from .._files.read import read
+    from .._files.read import checked_options, read_with
 
     columns = {}
     for text in args.column:
@@ -57,11 +65,9 @@ def read_table(path: str, args: argparse.Namespace, strict: bool = True) -> "Tab
         if not equals:
             raise InputError(f"--column takes HEADER=MEANING, such as 'ST=sigma', and got {text!r}.")
         columns[header] = meaning
-    options = {name: getattr(args, name) for name in _PASSED_ON}
+    options = checked_options(T=args.temperature, columns=columns, **{name: getattr(args, name) for name in _PASSED_ON})
     with warnings.catch_warnings(action="ignore", category=JaxsurfWarning):  # The notes repeat every warning.
-        table = read(
-            path, T=args.temperature, columns=columns, skip_bad_rows=args.skip_bad_rows, strict=strict, **options
-        )
+        table = read_with(path, dataclasses.replace(options, T_selects=T_selects), args.skip_bad_rows, strict)
     for note in table.notes:
         print(f"note: {note}", file=sys.stderr)
     return table

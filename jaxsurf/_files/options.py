@@ -17,3 +17,5 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str = ""
     encoding: str = ""
+    # Whether `T` also chooses among a file's own temperatures. A plot's isotherms need not be measured ones.
+    T_selects: bool = True

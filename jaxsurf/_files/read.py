@@ -70,7 +70,25 @@ def read(
     Raises:
         FileError: The file is unreadable, ambiguous or too large, or a row is unusable.
     """
-    options = Options(
+    options = checked_options(
+        components, T, basis, fraction_unit, temperature_unit, sigma_unit, columns, sheet, encoding
+    )
+    return read_with(path, options, skip_bad_rows, strict)
+
+
+def checked_options(
+    components: Sequence[str] | None,
+    T: float | str | Sequence[float | str] | None,
+    basis: str | None,
+    fraction_unit: str | None,
+    temperature_unit: str | None,
+    sigma_unit: str | None,
+    columns: Mapping[str, str] | None,
+    sheet: str | int | None,
+    encoding: str | None,
+) -> Options:
+    """The arguments of `read` in their standard forms."""
+    return Options(
         components=_names(components),
         T=() if T is None else tuple(map(units.parse_temperature, np.ravel(np.array(T, object)).tolist())),
         basis=_choice("basis", basis, ("mole", "mass")),
@@ -81,12 +99,16 @@ def read(
         sheet="" if sheet is None else str(sheet),
         encoding=encoding or "",
     )
+
+
+def read_with(path: Source, options: Options, skip_bad_rows: bool, strict: bool) -> Table:
+    """`read`, with options that are checked already."""
     notes: list[str] = []
     try:
         table = _parse(_content(path), options, notes)
         if options.components:
             table = of_mixture(table, options.components, strict, notes)
-        if options.T:
+        if options.T and options.T_selects:
             table = at_temperatures(table, options.T, notes)
         if strict or skip_bad_rows:
             table = usable(table, skip_bad_rows, notes)

@@ -90,3 +90,48 @@ def test_the_command(result, tmp_path, command):
     assert "303.15 K" in (tmp_path / "b.svg").read_text(encoding="utf-8")
     status, _, err = command("plot ethanol water --model linear --x 0.5 -o", tmp_path / "c.svg")
     assert (status, "--x has no meaning" in err) == (2, True)
+
+
+@pytest.fixture
+def drawn(command, tmp_path, monkeypatch):
+    """Runs `jaxsurf plot` on a synthetic file, and returns the first axes of its figure and its standard error."""
+
+    def draw(content, options):
+        figures = []
+        monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+        (tmp_path / "lab.csv").write_text(content)
+        status, _, err = command(
+            f"plot --model linear {options} --data", tmp_path / "lab.csv", "-o", tmp_path / "a.png"
+        )
+        assert status == 0, err
+        return figures[0].axes[0], err
+
+    return draw
+
+
+def test_the_command_takes_the_readers_options(drawn):
+    options = "--components methanol water --basis mass --column IFT=sigma --sigma-unit mN/m -T 30C --skip-bad-rows"
+    ax, err = drawn("% methanol;IFT\n20;47,5\n50;spilt\n80;26,5\n", options)
+    moles = np.array([[0.2, 0.8], [0.8, 0.2]]) / [32.042, 18.015]
+    (points,) = lines(ax, True)
+    np.testing.assert_allclose(points.astype(float).T, [moles[:, 0] / moles.sum(1), [47.5, 26.5]], rtol=1e-4)
+    assert ax.get_legend().texts[0].get_text() == "303.15 K"
+    assert "left out row 3" in err
+
+
+def test_temperatures_choose_isotherms_measured_or_not_and_the_rows_of_a_parity_plot(drawn):
+    content = "x1,T_K,sigma_mN_per_m\n0.2,298.15,41\n0.2,308.15,40\n"
+    ax, _ = drawn(content, "methanol water -T 25C 50C")
+    assert [text.get_text() for text in ax.get_legend().texts] == ["298.15 K", "323.15 K"]
+    assert [points.tolist() for points in lines(ax, True)] == [[[0.2, 41]]]
+    ax, _ = drawn(content, "methanol water --kind temperature -T 20C 50C")
+    assert lines(ax, True)[0].tolist() == [[298.15, 41], [308.15, 40]]
+    ax, _ = drawn(content, "methanol water --kind parity -T 35C")
+    assert lines(ax, True)[0][:, 0].tolist() == [40]
+
+
+@pytest.mark.parametrize("line", ["plot ethanol water -o unused.png", "predict ethanol water --x 0.1 -T 25C"])
+def test_the_readers_options_are_refused_without_a_file(command, line):
+    status, out, err = command(f"{line} --basis mass")
+    assert (status, out) == (2, "")
+    assert "--basis describes a file" in err
