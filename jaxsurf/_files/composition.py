@@ -191,9 +191,10 @@ def _check_given(sheet: Sheet, places: Mapping[int, int], names: Names) -> None:
     """With one mixture for the whole file, a mismatch is the file's problem and not a row's."""
     for j, place in places.items():
         if place >= len(names):
+            symbol = "w" if (sheet.options.basis or sheet.header.headings[j].basis) == "mass" else "x"
             raise FileError(
-                f"{sheet.label(j)} belongs to none of the components {', '.join(names)}. Add its component to"
-                f" --components, or say whose it is with --column '{sheet.key(j)}=x1' (or w1, or ignore)."
+                f"{sheet.label(j)} belongs to none of the components {', '.join(map(repr, names))}. Add its component"
+                f" to --components, or say whose it is with --column '{sheet.key(j)}={symbol}1' (or ignore)."
             )
     if len(places) < len(names) - 1:
         raise FileError(

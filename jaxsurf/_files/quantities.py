@@ -1,11 +1,12 @@
 """Temperatures and surface tensions of a sheet in SI units. The values decide a unit only where it is certain."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from .._errors import FileError
 from .headers import Heading
+from .layout import refers_to
 from .sheet import Sheet
 from .units import LARGEST_SIGMA, sigma_unit, temperature_unit, to_si
 
@@ -15,6 +16,8 @@ _ROOM_KELVIN = (270.0, 380.0)
 _CRYOGENIC = 101.0
 # Bare surface tensions are in N/m if their median is below the first, and in mN/m if it is above the second.
 _SURELY_N_PER_M, _SURELY_MN_PER_M = 0.15, 1.0
+# N/m per K: several times the change of any liquid's surface tension with temperature.
+_STEEPEST = 1e-3
 
 
 def converted(values: np.ndarray, own_units: np.ndarray, unit: str) -> np.ndarray:
@@ -170,3 +173,22 @@ def pure_values(sheet: Sheet, n: int) -> np.ndarray:
         values[:, number - 1] = _agreed(sheet, read, "a pure liquid's surface tension", tolerance=1e-8)
         sheet.used |= dict.fromkeys(columns, f"sigma{number} (the pure liquid)")
     return values
+
+
+def check_pure_values(sheet: Sheet, components: Sequence[tuple[str, ...]], T: np.ndarray, values: np.ndarray) -> None:
+    """Refuse repeated measurements headed like "σ 1" and "σ 2": a pure value does not change with the composition."""
+    for j, heading in sheet.find("pure").items():
+        text = sheet.header.texts[j]
+        if text.strip().endswith("N_per_m") or any(refers_to(key, j, text) for key in sheet.options.columns):
+            continue
+        own = values[:, heading.number - 1]
+        last: dict[tuple[str, ...], int] = {}
+        for row in np.flatnonzero(np.isfinite(own + T)).tolist():
+            before, last[components[row]] = last.get(components[row], row), row
+            if abs(own[row] - own[before]) > _STEEPEST * abs(T[row] - T[before]):
+                key = sheet.key(j)
+                raise FileError(
+                    f"{sheet.label(j)} reads as the surface tension of pure component {heading.number}, but it changes"
+                    f" from row {sheet.numbers[before]} to row {sheet.numbers[row]}. If it is a run of measurements,"
+                    f" use --column '{key}=sigma' or '{key}=ignore'; if not, --column '{key}=sigma{heading.number}'."
+                )

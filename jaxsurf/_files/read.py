@@ -4,7 +4,7 @@ import dataclasses
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -127,8 +127,10 @@ def _choice(option: str, value: str | None, choices: Sequence[str], spelt: Calla
 
 
 def _names(components: Sequence[str] | None) -> tuple[str, ...]:
-    names = () if components is None else tuple(components)
-    if isinstance(components, str) or not all(isinstance(name, str) and name.strip() for name in names):
+    if components is None:
+        return ()
+    names = tuple(components) if isinstance(components, Iterable) and not isinstance(components, str) else ("",)
+    if not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError("The components are a list of names, such as ['ethanol', 'water'].")
     if len(names) > MAX_COMPONENTS or len(set(names)) < len(names):
         raise InputError(f"The components are at most {MAX_COMPONENTS} different liquids.")
@@ -136,6 +138,8 @@ def _names(components: Sequence[str] | None) -> tuple[str, ...]:
 
 
 def _meanings(columns: Mapping[str, str]) -> dict[str, str]:
+    if not isinstance(columns, Mapping) or not all(isinstance(text, str) for pair in columns.items() for text in pair):
+        raise InputError("`columns` maps headers to their meanings, as in {'ST': 'sigma', '#2': 'wt% ethanol'}.")
     for meaning in columns.values():
         if meaning != "ignore" and classify(meaning) == OTHER:
             raise InputError(
@@ -161,6 +165,8 @@ def _content(path: Source) -> bytes:
             data = source.read(limits.MAX_FILE_BYTES + 1)
     except OSError as error:
         raise FileError(f"cannot be read: {error.strerror or error}.") from error
+    except UnicodeError as error:
+        raise FileError("it was opened as text, and cannot be decoded. Give its path, or open it with 'rb'.") from error
     limits.check_limit(len(data), limits.MAX_FILE_BYTES, "bytes")
     return data.encode(errors="replace") if isinstance(data, str) else data
 
@@ -174,4 +180,6 @@ def _parse(data: bytes, options: Options, notes: list[str]) -> Table:
     head = data[:1000].decode(marked_encoding(data) or "utf-8", errors="ignore")
     if re.match(r"[\s\ufeff]*<(?:\?xml|!|html|(?:\w+:)?DataReport)", head):
         return read_thermoml(data, options.encoding, notes)
+    if re.match(r'[\s\ufeff]*(?:\[\s*)?\{\s*"', head):
+        raise FileError("this is JSON, not a table. A saved fit goes with --params, or jaxsurf.load.")
     return interpret(read_delimited(data, options, notes), options, notes)

@@ -11,12 +11,13 @@ import numpy as np
 
 from .._errors import FileError
 from .cells import is_number, parse_cell, quoted
-from .headers import Heading, stated_temperature
+from .headers import Heading, classify, stated_temperature
 from .layout import NAME_ROLES, Header, Row, find_header, no_header, refers_to, same_text
 from .options import Options
 
 _LISTED = 5
 _PLAIN = re.compile(r"[-+.0-9eE]*")
+_SUMMARY = re.compile(r"\s*(?:average|avg|mean|median|total|sum|min|max|sd|st ?dev)[.: ]*", re.IGNORECASE)
 
 
 class Numbers(NamedTuple):
@@ -134,6 +135,44 @@ def _is_comment(texts: Sequence[str], header: Header) -> bool:
     return header.headings[0].role != "other" or len(texts) < len(header.texts) or not any(map(is_number, texts[1:]))
 
 
+def _check_one_table(number: int, texts: Sequence[str], header: Header, fractions: Sequence[int]) -> None:
+    """Refuse a second, different header. Skipped as a bad row, it would put its rows under the first one."""
+    for j in fractions:
+        text = texts[j].strip() if j < len(texts) else ""
+        if not text or text[0].isdigit():
+            continue
+        if same_text(text, header.texts[j]) or (classify(text).role != "other" and _is_all_words(texts)):
+            raise FileError(
+                f"row {number} ({quoted(_line(texts))}) starts another table, with a different header."
+                " Give each table its own file or sheet, or put all rows under one header."
+            )
+
+
+def _is_all_words(texts: Sequence[str]) -> bool:
+    filled = [text for text in texts if text.strip()]
+    return len(filled) > 1 and not any(map(is_number, filled)) and any(classify(t).role == "fraction" for t in filled)
+
+
+def _flag_title(sheet: Sheet, number: int) -> None:
+    """Say what the row with this number is, if it is a lone text above a repeated header."""
+    if sheet.cells and sheet.numbers[-1] == number:
+        filled = [text for text in sheet.cells[-1] if text.strip()]
+        if len(filled) == 1 and not is_number(filled[0]):
+            sheet.problems[-1] = (
+                f"{quoted(filled[0])} is the title of another table; if that is of other liquids or another"
+                " temperature, it needs its own file or sheet"
+            )
+
+
+def _flag_summaries(sheet: Sheet) -> None:
+    """A row such as "Average" under the data holds numbers that look like a measurement's."""
+    labels = [texts[0] for texts in sheet.cells]
+    for row in range(len(labels) - 1, 0, -1):
+        if not _SUMMARY.fullmatch(labels[row]) or labels.count(labels[row]) > 1:
+            break
+        sheet.problems[row] = f"it is a summary ({quoted(labels[row])}), not a measurement"
+
+
 def _check_renamed(header: Header, options: Options) -> None:
     for key in options.columns:
         if not any(refers_to(key, j, text) for j, text in enumerate(header.texts)):
@@ -151,19 +190,21 @@ def split(rows: Sequence[Row], options: Options, notes: list[str]) -> Sheet:
     header_lines = [_line(texts) for _, texts in rows[header.start : header.end]]
     starts = {texts[0] for _, texts in rows[header.start : header.end]}
     end, stated, skipped = _end_of_data(rows, header), (math.nan, ""), []
+    fractions = list(sheet.find("fraction"))
     for i, (number, texts) in enumerate(rows):
         if header.start <= i < header.end:
             continue
         if not has_T and (found := _temperature_line(texts)):
             stated = found
-        elif (
-            not header.end <= i < end
-            or _is_comment(texts, header)
-            or (texts[0] in starts and any(same_text(_line(texts), line) for line in header_lines))
-        ):
+        elif not header.end <= i < end or _is_comment(texts, header):
             skipped.append(f"row {number} ({quoted(_line(texts))})")
+        elif texts[0] in starts and any(same_text(_line(texts), line) for line in header_lines):
+            skipped.append(f"row {number} ({quoted(_line(texts))})")
+            _flag_title(sheet, rows[i - 1][0])
         else:
+            _check_one_table(number, texts, header, fractions)
             _append(sheet, number, texts, stated)
+    _flag_summaries(sheet)
     if skipped:
         notes.append(f"skipped as titles, comments or repeated headers: {listing(skipped)}")
     if not sheet.cells:

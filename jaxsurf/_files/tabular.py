@@ -13,7 +13,7 @@ from .composition import composition
 from .headers import Heading
 from .layout import Row
 from .options import Options
-from .quantities import kelvin, measurements, pure_values, temperatures
+from .quantities import check_pure_values, kelvin, measurements, pure_values, temperatures
 from .sheet import Sheet, listing, split
 from .table import Table
 
@@ -64,6 +64,7 @@ def _long(sheet: Sheet, table: Table) -> tuple[Table, bool]:
     columns = {j: heading for j, heading in sheet.find("sigma").items() if heading.T is None}
     sigma, uncertainty = measurements(sheet, columns, wide=False)
     table = dataclasses.replace(table, sigma=sigma, uncertainty=uncertainty, problems=tuple(sheet.problems))
+    check_pure_values(sheet, table.components, np.zeros(len(table)) if T is None else T, table.pure_sigma)
     if T is not None:
         return dataclasses.replace(table, T=T), bool(sheet.find("T"))
     given = sheet.options.T
