@@ -46,7 +46,9 @@ def test_the_aad_loss_minimises_the_aad(result, table, equation):
 
 def test_the_robust_loss_discounts_an_outlier(result, table):
     spoilt = dataclasses.replace(table, sigma=table.sigma * np.where(np.arange(14) == 6, 1.25, 1))
-    robust, plain = js.fit(CW, spoilt, loss="robust"), js.fit(CW, spoilt)
+    robust = js.fit(CW, spoilt, loss="robust")
+    with pytest.warns(js.JaxsurfWarning, match="misses point 6"):
+        plain = js.fit(CW, spoilt)
     assert abs(robust.parameters["b"] - result.parameters["b"]) < result.errors["b"]
     assert abs(plain.parameters["b"] - result.parameters["b"]) > 3 * result.errors["b"]
     assert robust.errors["b"] < plain.errors["b"] / 3

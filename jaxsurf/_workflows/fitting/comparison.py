@@ -22,7 +22,7 @@ from .measurements import Data, Measurements, one_system
 from .problem import Problem, Settings, calculate, check_choice, set_up
 from .report import aligned
 from .result import FitResult, aad
-from .solving import MOST_PARAMETERS, failure, results_of, search
+from .solving import MOST_PARAMETERS, results_of, search
 from .statistics import aicc
 
 # These are listed twice, because as they stand they are predictions that need no measurements.
@@ -202,8 +202,10 @@ def _cross_validated(name: str, problem: Problem, fold: np.ndarray, settings: Se
     if isinstance(result, JaxsurfError):
         raise result
     held_out = np.array([sigma for sigma, _ in batch.predictions(z)[1:]])[fold, np.arange(len(fold))][data.mixed]
-    if not np.isfinite(held_out).all():
-        raise failure(problem)
+    for point in np.flatnonzero(data.mixed)[~np.isfinite(held_out)][:1]:
+        raise InputError(
+            f"It cannot be cross-validated: fitted without {data.locations[point]}, it has no value there."
+        )
     remark = "".join(re.split(r"[.;] |, so ", message)[0] for message in result.warnings[len(data.warnings) :][-1:])
     error, criterion = aad(held_out, data.sigma[data.mixed]), _aicc(result.calculated, data, count)
     return Score(name, count, error, result.mixture_aad_percent, criterion, remark, result.model, result)

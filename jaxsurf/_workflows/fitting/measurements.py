@@ -157,6 +157,9 @@ def gather(parts: Sequence[Part], names: Names) -> Measurements:
         raise InputError(f"The model is of {title(liquids)}, and the data are of {title(present)}.")
     blocks = [_arrays(part, [liquid.name for liquid in liquids]) for part in parts]
     x, T, sigma, uncertainty, given = map(np.concatenate, zip(*blocks, strict=True))
+    locations = tuple(part.table.locations[row] for part in parts for row in part.rows)
+    for point in np.flatnonzero((sigma == 0) | (given == 0).any(-1))[:1]:
+        raise InputError(f"There is a surface tension of zero in {locations[point]}. Leave a missing value blank.")
     records, pure_values, notes, warnings = [], [], [], []
     for i, liquid in enumerate(liquids):
         listed, alone = np.isfinite(given[:, i]), x[:, i] == 1
@@ -175,7 +178,6 @@ def gather(parts: Sequence[Part], names: Names) -> Measurements:
             notes.append(f"{liquid.name!r} is not in the databases, so only its values in the data are known")
         elif not pairs and liquid.sigma is not None:
             notes.append(f"the data have no value for pure {liquid.name}; it comes from {liquid.sigma.source}")
-    locations = tuple(part.table.locations[row] for part in parts for row in part.rows)
     return Measurements(
         tuple(records), x, T, sigma, uncertainty, locations, tuple(pure_values), tuple(notes), tuple(warnings)
     )

@@ -131,8 +131,12 @@ class FitResult:
             raise self._no_band()
         if not 0 < level < 1:
             raise InputError(f"The level is a probability between 0 and 1, such as 0.9; got {level!r}.")
+        try:
+            x, T = np.asarray(x, float), np.asarray(T, float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"x and T are numbers or arrays of numbers in SI units: {error}.") from error
         with jax.enable_x64(True):
-            points = point_set(self.model.n, np.asarray(x, float), np.asarray(T, float))
+            points = point_set(self.model.n, x, T)
             if 0 in points.shape:
                 return np.empty(points.shape), np.empty(points.shape)
             values = np.array([one.value for one in self.estimates])

@@ -10,6 +10,7 @@ from . import losses, statistics
 from .batch import Batch
 from .coordinates import spread
 from .identity import title
+from .measurements import Measurements
 from .problem import Problem, Settings, calculate
 from .result import Estimate, FitResult, Scatter
 
@@ -17,6 +18,10 @@ from .result import Estimate, FitResult, Scatter
 MOST_PARAMETERS = 40
 # The change in a pure liquid's ln σ over which its effect on the mixtures is differenced.
 _SHIFT = 1e-5
+# Relative deviations, on average and at one point, that point to a mistake in the data or to the wrong model.
+_POOR_FIT, _STRAY_POINT = 0.05, 0.15
+# Where a fit is poor or fails, a value this many times below the median is the likely cause.
+_FAR_BELOW = 5
 
 
 def starting_points(batch: Batch, count: int | None) -> np.ndarray:
@@ -65,7 +70,24 @@ def solve(problems: Sequence[Problem], settings: Settings) -> list[FitResult | J
         else:
             batch = Batch(alike)
             results |= dict(zip(members, results_of(batch, *search(batch, settings), settings.loss), strict=True))
-    return [results[k] for k in range(len(problems))]
+    return [_with_misfit(results[k], problem) for k, problem in enumerate(problems)]
+
+
+def _with_misfit(result: FitResult | JaxsurfError, problem: Problem) -> FitResult | JaxsurfError:
+    """The result, with a warning if it does not describe the data. A robust fit is meant to miss its outliers."""
+    if isinstance(result, JaxsurfError):
+        return result
+    misses = np.abs(result.calculated / problem.data.sigma - 1) * problem.counted
+    worst, robust = misses.argmax(), result.loss == "robust"
+    usual = (np.median if robust else np.mean)(misses[problem.counted])
+    if usual <= _POOR_FIT and (robust or misses[worst] <= _STRAY_POINT):
+        return result
+    advice = "Check that value and the order of the components, or look for a better model with `compare`"
+    message = (
+        f"the fit misses {problem.data.locations[worst]} by {100 * misses[worst]:.0f} % and a typical point by"
+        f" {100 * np.median(misses[problem.counted]):.1f} %. {_low_value(problem.data) or advice}"
+    )
+    return dataclasses.replace(result, warnings=(*result.warnings, message))
 
 
 def results_of(batch: Batch, z: np.ndarray, converged: np.ndarray, loss: str) -> list[FitResult | JaxsurfError]:
@@ -92,8 +114,16 @@ def failure(problem: Problem) -> JaxsurfError:
         return error
     return ConvergenceError(
         f"No start gave {problem.model.label} a value and derivatives at every point of"
-        f" {title(problem.data.components)}. Widen the bounds, or try more starts."
+        f" {title(problem.data.components)}. {_low_value(problem.data) or 'Widen the bounds, or try more starts'}."
     )
+
+
+def _low_value(data: Measurements) -> str:
+    """Advice on a value far below the rest, if any. It drags the fit to itself, so its own deviation hides it."""
+    low = data.sigma.argmin()
+    if _FAR_BELOW * data.sigma[low] >= np.median(data.sigma):
+        return ""
+    return f"Check the digits and the unit of {data.locations[low]}, {1e3 * data.sigma[low]:g} mN/m"
 
 
 def _without_inert(problem: Problem, slopes: np.ndarray) -> tuple[Problem, np.ndarray]:
