@@ -29,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     aim = parser.add_mutually_exclusive_group(required=True)
     aim.add_argument("--target", metavar="SIGMA", help="the surface tension to reach, such as 40mN/m")
     aim.add_argument("--measured", metavar="SIGMA", help="a binary's measured one: gives its composition's interval")
-    parser.add_argument("-T", "--temperature", required=True, metavar="T", help="such as 298.15 (K), 25C or 77F")
+    parser.add_argument(
+        "-T", "--temperature", required=True, action="append", metavar="T", help="such as 298.15 (K), 25C or 77F"
+    )
     parser.add_argument(
         "--bound",
         action="extend",
@@ -81,8 +83,10 @@ def _cost(texts: list[str]) -> Any:
 def run(args: argparse.Namespace) -> int:
     if args.cost if args.measured else args.uncertainty:
         raise InputError("--cost goes with --target, and --uncertainty with --measured.")
+    if len(args.temperature) > 1:
+        raise InputError("A design is for one temperature. Run the command once for each.")
     sigma = parse_surface_tension(args.target if args.measured is None else args.measured)
-    T, uncertainty = parse_temperature(args.temperature), parse_surface_tension(args.uncertainty or _UNCERTAINTY)
+    T, uncertainty = parse_temperature(args.temperature[0]), parse_surface_tension(args.uncertainty or _UNCERTAINTY)
     bounds = {name: _bound(text) for name, text in _by_name(args.bound, "--bound", "water=0.5:0.9").items()}
     cost = args.cost and _cost(args.cost)
 

@@ -1,15 +1,40 @@
-"""Options that several commands share: the choice of model."""
+"""Arguments that several commands share: components, fractions and the choice of model."""
 
 import argparse
+import itertools
 import json
 import re
 import sys
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
+from .._files.units import to_si
 
 if TYPE_CHECKING:
     from .._workflows.choice import ModelChoice
+
+# Two words that are one name. Apart, "propylene" and "glycol" are both liquids, and would give a plausible number.
+_TWO_WORD_NAME = re.compile(
+    r".*(?:yl|(?<!x)ylene) (?:glycol|ether|alcohol)"
+    r"|.+ (?:acid|anhydride|ketone|(?:sulf|sulph)?oxide|(?:di|tetra)?(?:chlor|brom|iod|sulf)ide"
+    r"|(?:acet|benzo|butyr|carbon|form|lact|propion)ate)",
+    re.IGNORECASE,
+)
+
+
+def check_names(names: list[str]) -> None:
+    """Refuse a name that the shell has split for want of quotes."""
+    for first, second in itertools.pairwise(names):
+        if " " not in first + second and _TWO_WORD_NAME.fullmatch(name := f"{first} {second}"):
+            raise InputError(f'{first!r} and {second!r} would be two components. Put a name in quotes: "{name}".')
+
+
+def fraction(text: str) -> float:
+    """The value of an argument such as 0.1 or 10%."""
+    try:
+        return to_si(float(text.removesuffix("%")), "percent" if text.endswith("%") else "fraction")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a fraction; write 0.1 or 10%, with spaces between") from None
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +55,8 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 def chosen_model(args: argparse.Namespace) -> "ModelChoice":
     """The model's name, or the saved fits. `_workflows.choice.model_for` makes a model of either."""
+    if args.model and args.model.lower().endswith(".json"):
+        raise InputError(f"--model takes a model's name. For a saved fit, write --params {args.model}.")
     if not args.params:
         from .._models.registry import check_options
 

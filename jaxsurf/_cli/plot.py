@@ -6,7 +6,7 @@ from typing import Any
 
 from .._errors import InputError
 from .fit import check_destination
-from .options import add_model_arguments, chosen_model, model_options, show_meanings
+from .options import add_model_arguments, chosen_model, fraction, model_options, show_meanings
 from .reading import add_reading_arguments, read_table, refuse_reading_arguments
 
 HELP = "draw a figure of a model or a saved fit, as PNG, SVG or PDF"
@@ -31,11 +31,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-T",
         "--temperature",
         nargs="+",
+        action="extend",
         metavar="T",
         help="the isotherms, or the ends of the T axis; also the temperature of data that state none",
     )
     parser.add_argument(
-        "--x", nargs="+", type=float, action="append", help="mole fractions of a curve against temperature; repeatable"
+        "--x",
+        nargs="+",
+        type=fraction,
+        action="append",
+        help="mole fractions of a curve against temperature; repeatable",
     )
     parser.add_argument("--data", metavar="FILE", help="measurements to show (CSV, TSV, xlsx, ThermoML); - is stdin")
     add_model_arguments(parser)

@@ -7,7 +7,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
-from .options import add_model_arguments, chosen_model, model_options, show_meanings
+from .options import add_model_arguments, chosen_model, fraction, model_options, show_meanings
 from .reading import add_reading_arguments, read_table, refuse_reading_arguments
 
 if TYPE_CHECKING:
@@ -28,11 +28,13 @@ _MOST_MESSAGES = 8
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="COMPONENT", help="a name, a CAS number or smiles:...")
-    fractions: dict[str, Any] = {"nargs": "+", "type": float, "action": "append"}
+    fractions: dict[str, Any] = {"nargs": "+", "type": fraction, "action": "append"}
     basis = parser.add_mutually_exclusive_group()
     basis.add_argument("--x", "-x", **fractions, help="mole fractions; the last may be left out; repeatable")
-    basis.add_argument("--w", "-w", **fractions, help="mass fractions, likewise")
-    parser.add_argument("-T", "--temperature", nargs="+", metavar="T", help="such as 298.15 (K), 25C or 77F")
+    basis.add_argument("--w", "-w", **fractions, help="mass fractions, likewise; either may be written as 10%%")
+    parser.add_argument(
+        "-T", "--temperature", nargs="+", action="extend", metavar="T", help="such as 298.15 (K), 25C or 77F"
+    )
     parser.add_argument("--pure-sigma", nargs="+", metavar="SIGMA", help="your own pure values, such as 22.1mN/m")
     parser.add_argument("--input", metavar="FILE", help="a table of points (CSV, TSV, xlsx, ThermoML); - is stdin")
     add_model_arguments(parser)
@@ -97,15 +99,20 @@ def _named_points(args: argparse.Namespace) -> "Table":
     from .._files.units import parse_surface_tension, parse_temperature
 
     n = len(args.names)
+    if n == 1 and args.names[0].lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xml")):
+        raise InputError(f"A file of points goes with --input: jaxsurf predict --input {args.names[0]}")
     compositions = args.x or args.w or ([[1.0]] if n == 1 else None)
     if not (n and compositions and args.temperature):
         missing = (
             "the components" if not n else "the fractions, --x or --w" if not compositions else "a temperature, -T"
         )
-        raise InputError(f"Give {missing}, as in: jaxsurf predict ethanol water --x 0.1 0.9 -T 25C")
+        example = "jaxsurf predict ethanol water --x 0.1 0.9 -T 25C" + " --params fit.json" * bool(args.params)
+        raise InputError(f"Give {missing}, as in: {example}")
     for values in compositions:
         if len(values) not in (n, n - 1):
             raise InputError(f"{n} components need {n} fractions, or all but the last; got {len(values)}.")
+        if max(values) > 2:
+            raise InputError(f"{max(values):g} is too large for a fraction. For a percentage, write {max(values):g}%.")
     pure = args.pure_sigma and [parse_surface_tension(text) for text in args.pure_sigma]
     if pure and (len(pure) != n or len(args.temperature) > 1):
         raise InputError(f"--pure-sigma takes one value for each of the {n} components, at a single temperature.")

@@ -15,6 +15,7 @@ from typing import Any
 
 from .. import __version__, _cache
 from .._errors import JaxsurfError, JaxsurfWarning
+from .options import check_names
 
 _COMMANDS = ("predict", "fit", "compare", "design", "sweep", "plot", "convert", "info", "models", "train")
 _EXAMPLES = """examples:
@@ -86,6 +87,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help(sys.stderr)
         return 2
     try:
+        for names in ("names", "components", "screen"):
+            check_names(getattr(args, names, None) or [])
         with warnings.catch_warnings(action="default", category=JaxsurfWarning), _jax_settings(args.command):
             warnings.showwarning = _show_warning
             status = args.run(args)

@@ -29,6 +29,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
             "-T",
             "--temperature",
             nargs="+",
+            action="extend",
             metavar="T",
             help="the temperature, such as 298.15 or 25C; from a file that has its own, take only these",
         )

@@ -31,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--screen", nargs="+", metavar="NAME", help="sweep one mixture for each of these; A+B adds two components"
     )
     parser.add_argument("--steps", type=int, help="mole fractions go from 0 to 1 in this many steps (default: 100)")
-    parser.add_argument("-T", "--temperature", nargs="+", metavar="T", help="temperatures, or FIRST:LAST:COUNT")
+    parser.add_argument(
+        "-T", "--temperature", nargs="+", action="extend", metavar="T", help="temperatures, or FIRST:LAST:COUNT"
+    )
     parser.add_argument("--points", metavar="FILE.npy", help="instead of a grid, an array with rows x1..xn, T in K")
     add_model_arguments(parser)
     parser.add_argument("--float32", action="store_true", help="faster, and good to about 1e-5")

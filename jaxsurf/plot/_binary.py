@@ -45,7 +45,7 @@ def composition(
         path: A file to write, ending in .png, .svg or .pdf.
     """
     subject, below = Subject(source, data, 2), None
-    T, measured = subject.temperatures(T), subject.data
+    T, measured = subject.isotherms(T), subject.data
     solution = subject.solve(_X, T[:, None])
     if ax is None and measured is not None and any(len(points) for *_, points in _isotherms(subject, T)):
         ax, below = new_figure(6.4, 6).subplots(2, sharex=True, height_ratios=[3, 1])
@@ -76,7 +76,7 @@ def excess(
 ) -> Figure:
     """σ - Σ x_i σ_i of a binary, with the model's own σ_i. The arguments are those of `composition`."""
     subject = Subject(source, data, 2)
-    T, measured, ax = subject.temperatures(T), subject.data, axes(ax)
+    T, measured, ax = subject.isotherms(T), subject.data, axes(ax)
     curves = subject.solve(_X, T[:, None]).sigma - subject.pure(T) @ _X.T
     ax.axhline(0, **GUIDE)
     for k, colour, label, points in _isotherms(subject, T):

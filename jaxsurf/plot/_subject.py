@@ -15,6 +15,7 @@ from .._workflows.fitting import FitResult
 from .._workflows.fitting.combination import Combination
 from .._workflows.fitting.identity import components_of
 from .._workflows.fitting.measurements import Data, Measurements, one_system
+from .._workflows.fitting.ranges import span
 from .._workflows.predict import predict
 from .._workflows.sweep import sweep
 
@@ -38,6 +39,7 @@ class Subject:
         self.fit = source if isinstance(source, FitResult) and hasattr(source, "interval") else None
         self.data: Measurements | None = None
         self.calculated: Any = None
+        self.given = data is not None
         if data is not None:
             self.data = one_system(data, components_of(source) if isinstance(source, Model) else source.components)
             with jax.enable_x64(True):
@@ -58,6 +60,14 @@ class Subject:
                 groups.append([])
             groups[-1].append(value)
         return np.array([np.median(group) for group in groups])
+
+    def isotherms(self, T: ArrayLike | None) -> np.ndarray:
+        """`temperatures`, with a warning if measurements were given and none of them would be shown."""
+        chosen = self.temperatures(T)
+        if self.given and self.data is not None and not (np.abs(self.data.T[:, None] - chosen) <= SAME_T).any():
+            message = f"no measurement is shown: the data are at {span(self.data.T.min(), self.data.T.max(), 'K')}"
+            warnings.warn(f"{message}, and none at a temperature of the plot", JaxsurfWarning, stacklevel=3)
+        return chosen
 
     def solve(self, x: np.ndarray, T: np.ndarray) -> Solution:
         """The solution at points that broadcast. It warns like a prediction, and fails only if every point does."""

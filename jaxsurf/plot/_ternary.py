@@ -52,7 +52,7 @@ def ternary(
     By default T is that of the data's largest isotherm, or else 298.15.
     """
     subject = Subject(source, data, 3)
-    candidates, measured = subject.temperatures(T), subject.data
+    candidates, measured = subject.isotherms(T), subject.data
     if T is not None and len(candidates) > 1:
         raise InputError("A ternary map is of one temperature.")
     near = np.abs((np.empty(0) if measured is None else measured.T) - candidates[:, None]) <= SAME_T

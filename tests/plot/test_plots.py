@@ -135,3 +135,9 @@ def test_the_readers_options_are_refused_without_a_file(command, line):
     status, out, err = command(f"{line} --basis mass")
     assert (status, out) == (2, "")
     assert "--basis describes a file" in err
+
+
+def test_data_that_no_isotherm_shows_are_not_dropped_silently(model):
+    data = js.Table.from_arrays(model.names, [0.5], T=310, sigma=0.029)
+    with pytest.warns(js.JaxsurfWarning, match="no measurement is shown: the data are at 310 K"):
+        js.plot.composition(model, 298.15, data=data)
