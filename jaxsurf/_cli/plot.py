@@ -86,6 +86,7 @@ def _source(args: argparse.Namespace, table: Any) -> tuple[Any, int]:
     """What to plot, and its number of components."""
     from .._workflows.choice import as_mixture, model_for
     from .._workflows.fitting.measurements import one_system
+    from ..plot._subject import InOrder
 
     choice: Any = chosen_model(args)
     if not (args.names or args.params or table):
@@ -95,6 +96,5 @@ def _source(args: argparse.Namespace, table: Any) -> tuple[Any, int]:
     measured = table and not args.params
     mixture = as_mixture(one_system(table).components if measured else args.names, choice)
     show_meanings(dict(zip(args.names or (), mixture.names, strict=False)))
-    if args.params and mixture.components == choice.components:
-        return choice, mixture.n
-    return model_for(choice, mixture, **model_options(args)), mixture.n
+    model = model_for(choice, mixture, **model_options(args))
+    return InOrder(choice, mixture) if args.params else model, mixture.n

@@ -1,25 +1,36 @@
 """What is plotted: a model, with the measurements and the band of its fit where there are any."""
 
+import dataclasses
+import itertools
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._components import MixtureData
 from .._errors import InputError, JaxsurfWarning
 from .._lookup import Mixture
 from .._models.base import Model
 from .._models.solution import Solution
 from .._workflows.fitting import FitResult
 from .._workflows.fitting.combination import Combination
-from .._workflows.fitting.identity import components_of
+from .._workflows.fitting.identity import components_of, position
 from .._workflows.fitting.measurements import Data, Measurements, one_system
 from .._workflows.fitting.ranges import span
 from .._workflows.predict import predict
 from .._workflows.sweep import sweep
 
-Source = Model | FitResult | Combination
+
+class InOrder(NamedTuple):
+    """A fit, shown for the components of `mixture`: in another order, or only some of them."""
+
+    fit: FitResult | Combination
+    mixture: MixtureData
+
+
+Source = Model | FitResult | Combination | InOrder
 
 _ROOM_TEMPERATURE = 298.15
 # K. Points this close in temperature are one isotherm.
@@ -31,21 +42,30 @@ class Subject:
     def __init__(self, source: Source, data: Data | None, n: int | None = None) -> None:
         if not isinstance(source, Source):
             raise InputError(f"A plot is of a model or the result of a fit; got {source!r:.60}.")
-        self.source, self.model = source, source if isinstance(source, Model) else source.model
+        self.mixture: Any = None
+        if isinstance(source, InOrder):
+            source, self.mixture = source
+        self.source = source
+        if isinstance(source, Model):
+            self.model = source
+        else:
+            named = source.components if self.mixture is None else self.mixture.components
+            self.model = source.model if self.mixture is None else source.model_for(self.mixture)
+            order = [position(liquid, source.components) for liquid in named]
+            self.mixture = Mixture([source.components[i] for i in order])
         self.names = self.model.names
         if n is not None and self.model.n != n:
             raise InputError(f"This plot is of {n} components, and {' + '.join(self.names)} has {self.model.n}.")
         self.title = f"{' + '.join(self.names)}, {self.model.label}"
-        self.fit = source if isinstance(source, FitResult) and hasattr(source, "interval") else None
         self.data: Measurements | None = None
         self.calculated: Any = None
         self.given = data is not None
         if data is not None:
-            self.data = one_system(data, components_of(source) if isinstance(source, Model) else source.components)
+            self.data = one_system(data, self.mixture.components if self.mixture else components_of(self.model))
             with jax.enable_x64(True):
                 self.calculated = sweep(self.model, self.data.x, self.data.T).sigma
-        elif isinstance(source, FitResult) and len(source.data.T):
-            self.data, self.calculated = source.data, source.calculated
+        elif isinstance(source, FitResult) and (rows := np.delete(source.data.x, order, 1).sum(1) == 0).any():
+            self.data, self.calculated = _part(source.data, rows, order), source.calculated[rows]
 
     def temperatures(self, T: ArrayLike | None) -> np.ndarray:
         """The temperatures that are asked for, or else those of the data's isotherms."""
@@ -73,8 +93,7 @@ class Subject:
         """The solution at points that broadcast. It warns like a prediction, and fails only if every point does."""
         shape = np.broadcast_shapes(x.shape[:-1], T.shape)
         x, T = np.broadcast_to(x, (*shape, self.model.n)).reshape(-1, self.model.n), np.broadcast_to(T, shape).ravel()
-        mixture: Any = None if isinstance(self.source, Model) else Mixture(self.source.components)
-        prediction = predict(self.source, mixture, self.model, x, T)
+        prediction = predict(self.source, self.mixture, self.model, x, T)
         failed = np.flatnonzero(~prediction.solution.ok)
         if len(failed) == len(T):
             raise prediction.error(0)
@@ -87,6 +106,18 @@ class Subject:
         """The model's own σ of each pure liquid."""
         with jax.enable_x64(True):
             return np.asarray(sweep(self.model, np.eye(self.model.n), T[..., None]).sigma)
+
+
+def _part(data: Measurements, rows: np.ndarray, order: list[int]) -> Measurements:
+    """Some rows of the data, with the components at `order`."""
+    return dataclasses.replace(
+        data,
+        components=tuple(data.components[i] for i in order),
+        pure_values=tuple(data.pure_values[i] for i in order),
+        x=data.x[rows][:, order],
+        locations=tuple(itertools.compress(data.locations, rows)),
+        **{name: getattr(data, name)[rows] for name in ("T", "sigma", "uncertainty")},
+    )
 
 
 def numbers(name: str, values: Any) -> np.ndarray:

@@ -141,3 +141,16 @@ def test_data_that_no_isotherm_shows_are_not_dropped_silently(model):
     data = js.Table.from_arrays(model.names, [0.5], T=310, sigma=0.029)
     with pytest.warns(js.JaxsurfWarning, match="no measurement is shown: the data are at 310 K"):
         js.plot.composition(model, 298.15, data=data)
+
+
+def test_a_fit_keeps_its_data_band_and_range_in_another_order(result, command, tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+    js.save(result, tmp_path / "fit.json")
+    status, _, err = command("plot methanol water -T 25C 70C --params", tmp_path / "fit.json", "-o", tmp_path / "a.png")
+    assert (status, "T is outside the range" in err) == (0, True)
+    ax = figures[0].axes[0]
+    (points,) = lines(ax, True)
+    np.testing.assert_allclose(points.astype(float).T, [1 - X1, 1e3 * result.data.sigma[:9]])
+    assert lines(ax, False)[0][-1, 1] == pytest.approx(22, abs=1)
+    assert "90 % band" in [text.get_text() for text in ax.get_legend().texts]
