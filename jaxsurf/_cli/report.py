@@ -47,6 +47,8 @@ def _print_point(identities: list[str], prediction: Prediction, table: Table) ->
     else:
         print(f"surface tension  none at {prediction.T[0]:g} K: {prediction.model.explain(solution)[0]}")
     basis = "" if prediction.basis is None else f", {_BASES.get(prediction.basis[0], prediction.basis[0])}"
+    if basis and ok and prediction.x[0].max() == prediction.x[0].sum():
+        basis = ", the pure liquid's own value"
     print(f"model            {prediction.model.label}{basis}\n")
     columns: dict[str, Any] = {"component": identities}
     if table.basis == "mass":

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from jaxtyping import ArrayLike, Float
+from jaxtyping import ArrayLike, Bool, Float
 from numpy.polynomial import chebyshev
 
 from .._components import CURVE_TERMS, Correlation
@@ -29,6 +29,11 @@ def evaluate(correlation: Correlation, T: Float[ArrayLike, "..."]) -> Float[np.n
     return np.exp(
         chebyshev.chebval(inside, series) + (z - inside) * chebyshev.chebval(inside, chebyshev.chebder(series))
     )
+
+
+def is_unusual(given: ArrayLike, usual: ArrayLike) -> Bool[np.ndarray, "..."]:
+    """Whether pure surface tensions in N/m are so far from measured ones that liquids may have been mixed up."""
+    return np.abs(np.subtract(given, usual)) > np.maximum(0.15 * np.asarray(usual), 1e-3)
 
 
 def nodes(T_min: float, T_max: float, T_end: float, count: int = _SAMPLES) -> Float[np.ndarray, " count"]:

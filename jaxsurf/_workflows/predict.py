@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._components import Component, MixtureData
 from .._constants import ZERO_CELSIUS
 from .._errors import ConvergenceError, InputError, JaxsurfError, JaxsurfWarning, MissingParameterError, StateError
+from .._lookup.curves import evaluate, is_unusual
 from .._models.base import Doubt, Model
 from .._models.solution import Solution
 from .._solver import Status
@@ -70,6 +71,8 @@ def predict(
         if not ok.any():
             return Prediction(model, x, T, solution, None, [])
         doubts = [*_outside_ranges(model, *good, pure_sigma is None), *model.doubts(*good), _two_liquids(model, *good)]
+        if pure_sigma is not None and "sigma" in model.uses:
+            doubts += _mixed_up(mixture, *good, pure_sigma[ok])
         if isinstance(choice, ModelSource):
             doubts += choice.doubts(mixture, *good)
             if hasattr(choice, "interval") and pure_sigma is None:
@@ -99,6 +102,17 @@ def _outside_ranges(model: Model, x: np.ndarray, T: np.ndarray, looked_up: bool)
                 cold = np.any(T[outside] < min(low, ZERO_CELSIUS) - 75)
                 hint = " (temperatures are in K, not °C)" if cold else ""
                 yield Doubt(outside, f"the {words} of {name} is extrapolated beyond {low:.0f} to {high:.0f} K{hint}")
+
+
+def _mixed_up(mixture: MixtureData, x: np.ndarray, T: np.ndarray, pure_sigma: np.ndarray) -> Iterator[Doubt]:
+    for i, liquid in enumerate(mixture.components):
+        if liquid.sigma is not None and liquid.sigma.measured:
+            comparable = (x[:, i] > 0) & (liquid.sigma.T_min <= T) & (liquid.sigma.T_max >= T)
+            message = (
+                f"the value given for pure {liquid.name} is far from the measured one: check the names and the order"
+                " of the components"
+            )
+            yield Doubt(comparable & is_unusual(pure_sigma[:, i], evaluate(liquid.sigma, T)), message)
 
 
 def _two_liquids(model: Model, x: np.ndarray, T: np.ndarray) -> Doubt:

@@ -55,7 +55,7 @@ def sweep(
     """
     models = [model] if isinstance(model, Model) else model
     if not isinstance(models, Sequence) or not models or not all(isinstance(one, Model) for one in models):
-        raise InputError("sweep takes a model, such as jaxsurf.Butler(mixture), or a list of models.")
+        raise InputError("sweep takes a model, such as jaxsurf.Butler(mixture) or a fit's .model, or a list of models.")
     if len({one.n for one in models}) > 1:
         raise InputError("The mixtures of one sweep must have equally many components.")
     points = point_set(models[0].n, x, T, pure_sigma)

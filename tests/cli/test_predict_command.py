@@ -141,3 +141,7 @@ def test_the_cache_saves_work_and_a_damaged_or_unwritable_one_changes_nothing(tm
         file.write_bytes(file.read_bytes()[:-9] + b"damaged!!")
     assert imports_of(line, cache)[0] == cold
     assert imports_of(line, next(iter(written)) / "below a file")[0] == cold
+
+
+def test_a_pure_liquid_is_not_called_an_unmeasured_mixture(command):
+    assert "the pure liquid's own value" in command("predict water -T 25C")[1]

@@ -20,6 +20,7 @@ T = 298.15
 PAIR = ["ethanol", "water"]
 PURE = [0.022, 0.072]
 Z90 = 1.6448536
+made_up_pure_values = pytest.mark.filterwarnings("ignore:.*the value given for pure")
 
 
 class Parabola(js.Model):
@@ -86,6 +87,7 @@ def test_an_unreachable_target_gets_the_range_and_its_printed_ends_are_reachable
         design(PAIR, 0.03, T, bounds={"water": 0.5}, **parabola)
 
 
+@made_up_pure_values
 def test_a_liquid_that_splits_is_avoided_even_by_a_model_without_a_gibbs_energy():
     arguments = {"model": "linear", "pure_sigma": PURE}
     with pytest.raises(UnreachableError, match=r"split in two.*with a gap.*--allow-split"):
@@ -94,6 +96,7 @@ def test_a_liquid_that_splits_is_avoided_even_by_a_model_without_a_gibbs_energy(
 
 
 @pytest.mark.parametrize("n", [3, 8])
+@made_up_pure_values
 def test_the_linear_model_gives_the_optimum_of_the_linear_program(n):
     names = ["water", "methanol", "ethanol", "acetone", "toluene", "heptane", "hexane", "1-butanol"][:n]
     for seed in range(6):
@@ -109,6 +112,7 @@ def test_the_linear_model_gives_the_optimum_of_the_linear_program(n):
     assert_allclose(caught.value.reachable, ends, atol=1e-8)
 
 
+@made_up_pure_values
 def test_without_a_cost_the_most_central_composition():
     arguments = {"model": "linear", "pure_sigma": [0.02, 0.03, 0.04], "allow_split": True}
     result = design(["methanol", *PAIR], 0.032, T, **arguments)

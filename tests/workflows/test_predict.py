@@ -98,3 +98,11 @@ def test_the_split_is_found_between_the_solubility_limits_only():
     on_hull = np.isin(np.arange(400), ConvexHull(np.c_[x1, mixing]).vertices)
     assert 50 < on_hull.sum() < 350
     assert np.sum(splits(model, x, np.full(400, 298.15)) == on_hull) <= 2
+
+
+def test_pure_values_in_the_wrong_order_are_doubted():
+    assert js.surface_tension(PAIR, [0.5, 0.5], 298.15, model="linear", pure_sigma=[0.023, 0.071]) == pytest.approx(
+        0.047
+    )
+    with pytest.warns(js.JaxsurfWarning, match="given for pure (ethanol|water) .* order of the components"):
+        js.surface_tension(PAIR, [0.5, 0.5], 298.15, model="linear", pure_sigma=[0.071, 0.023])

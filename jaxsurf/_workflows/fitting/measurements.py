@@ -14,13 +14,14 @@ from ..._components import Component
 from ..._errors import ComponentError, InputError, MissingParameterError
 from ..._files.table import Table
 from ..._lookup import component
+from ..._lookup.curves import is_unusual
 from .anchoring import anchored, evaluate
 from .identity import position, title
 
 Data = Table | str | os.PathLike[str] | Sequence[Table | str | os.PathLike[str]]
 
-# Relative differences in a pure value: one that the anchored curve may miss by, and one that suggests a mix-up.
-_SCATTER, _MIX_UP = 2e-3, 0.15
+# The anchored curve may miss a pure value by this share of it.
+_SCATTER = 2e-3
 # K. How far the values of a liquid that has no correlation of its own are carried.
 _REACH = 1.0
 _MOST_NAMED = 6
@@ -212,7 +213,7 @@ def _pure_warnings(before: Component, after: Component, values: np.ndarray) -> l
     if before.sigma is not None and before.sigma.measured:
         usual = evaluate(before.sigma, T)
         k = np.argmax(np.abs(sigma - usual))
-        if abs(sigma[k] - usual[k]) > max(_MIX_UP * usual[k], 1e-3):
+        if is_unusual(sigma[k], usual[k]):
             found.append(
                 f"the data give pure {before.name} {1e3 * sigma[k]:.2f} mN/m at {T[k]:g} K, where {1e3 * usual[k]:.2f}"
                 " is usual: check the names and the order of the components"
