@@ -3,6 +3,8 @@
 import functools
 from typing import Any
 
+import numpy as np
+
 from . import identity
 
 # Each pattern matches single atoms, so a count is a number of atoms.
@@ -40,6 +42,8 @@ _ATOM_KINDS = {
     "chelating": "[O,N;!H0;$(*[CX4][CX4][O,N]),$(*cc[$(C=O),O])]",
     "other_element": "[!#1;!#6;!#7;!#8;!#9;!#14;!#15;!#16;!#17;!#35;!#53]",
 }
+# Partial charges, in hundredths of e, are counted in soft bins, where a hydrogen has less surface than other atoms.
+_CHARGE_BINS, _BIN_WIDTH, _HYDROGEN_SURFACE = (-40, -30, -20, -10, 10, 20, 30), 8, 0.4
 
 
 @functools.cache
@@ -59,10 +63,29 @@ def _reach(molecule: Any) -> tuple[float, float]:
     return distances.max(), distances[polar].min(0).max() if polar else 0.0
 
 
+def _charges(molecule: Any) -> dict[str, float]:
+    """A rough profile of the surface's charge. Charges that the method cannot work out count as zero."""
+    from rdkit import Chem
+    from rdkit.Chem import rdPartialCharges
+
+    molecule = Chem.AddHs(molecule)
+    rdPartialCharges.ComputeGasteigerCharges(molecule)
+    charges = np.nan_to_num(
+        [atom.GetDoubleProp("_GasteigerCharge") for atom in molecule.GetAtoms()], posinf=0, neginf=0
+    )
+    surface = [_HYDROGEN_SURFACE if atom.GetAtomicNum() == 1 else 1 for atom in molecule.GetAtoms()]
+    shares = {
+        f"charge_near_{centre}": np.average(np.exp(-(((100 * charges - centre) / _BIN_WIDTH) ** 2)), weights=surface)
+        for centre in _CHARGE_BINS
+    }
+    return {"charge_max": charges.max(), "charge_min": charges.min(), "charge_mean": np.abs(charges).mean(), **shares}
+
+
 def describe(smiles: str) -> dict[str, float]:
     """Atom counts by kind, and indices of size, shape and polarity.
 
-    `log_p` and `refractivity` are Wildman and Crippen's, and `polar_area` is Ertl's, in Å², all as RDKit gives them.
+    `log_p` and `refractivity` are Wildman and Crippen's, `polar_area` is Ertl's, in Å², and the charges are Gasteiger
+    and Marsili's, all as RDKit gives them.
     """
     from rdkit.Chem import rdMolDescriptors
 
@@ -80,4 +103,4 @@ def describe(smiles: str) -> dict[str, float]:
         "refractivity": refractivity,
         "polar_area": rdMolDescriptors.CalcTPSA(molecule),
     }
-    return {name: round(float(value), 6) for name, value in (values | indices).items()}
+    return {name: round(float(value), 6) for name, value in (values | indices | _charges(molecule)).items()}

@@ -24,7 +24,8 @@ TUNING_STEPS = 200
 # Fewer pairs than this cannot calibrate an interval.
 _FEWEST_PAIRS = 20
 # How often the bank is fitted without one paper of each pair, to see how well it foretells another laboratory.
-_REFITS = 3
+# A few papers are far off, so with fewer draws the interval of measured pairs depends on the seed.
+_REFITS = 12
 
 
 def check_options(**options: Any) -> None:
@@ -48,6 +49,10 @@ def scores(data: Measurements, terms: ArrayLike, areas: ArrayLike, test: Any = T
         "pure values given": summary(data.rows.pure_sigma, data.rows.given & test),
         "names only": summary(data.rows.looked_up, test),
     }
+
+
+def _mean(reports: list[Any]) -> Any:
+    return jax.tree.map(lambda *values: round(float(np.mean(values)), 2), *reports)
 
 
 def _ensemble(
@@ -112,8 +117,10 @@ def train(
         errors = {
             "pairs left out": scores(data, *unseen),
             "measured pairs, as fitted": scores(data, fitted.pairs, areas),
-            "measured pairs, paper left out": scores(data, refits[0].terms.pairs, areas, refits[0].left_out),
-            "the same papers, pair left out": scores(data, *unseen, refits[0].left_out),
+            "measured pairs, paper left out": _mean(
+                [scores(data, one.terms.pairs, areas, one.left_out) for one in refits]
+            ),
+            "the same papers, pair left out": _mean([scores(data, *unseen, one.left_out) for one in refits]),
         }
         about = {"seed": seed, "steps": steps, "pairs": data.count, "rows": len(data.sources), "aad_percent": errors}
         return Weights(network, _bank(data, fitted), calibration, about)

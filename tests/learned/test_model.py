@@ -56,6 +56,14 @@ def test_descriptors_count_atoms():
     assert describe("O")["water"] == describe("[2H]O[2H]")["water"] == 1
 
 
+def test_charges_follow_the_molecule_and_not_its_spelling():
+    assert describe("OCC(=O)N") == pytest.approx(describe("NC(CO)=O"), abs=2e-6)
+    water, hexane = describe("O"), describe("CCCCCC")
+    assert water["charge_min"] == pytest.approx(-2 * water["charge_max"], abs=2e-6)
+    assert water["charge_mean"] > 5 * hexane["charge_mean"] > 0
+    assert np.isfinite(list(describe("C[Sn](C)(C)C").values())).all()
+
+
 @pytest.mark.parametrize(
     ("column", "options"),
     [

@@ -21,8 +21,13 @@ ATOM_KINDS = """
     sulfide fluorine chlorine heavy_halogen silicon acidic_CH donors acceptors chelating other_element
 """.split()  # noqa: SIM905
 _COUNTS = ("methyl", "tail_carbon", "donors", "acceptors", "rings", "rotatable_bonds", "diameter", "tail_length")
+# Partial charges, and the roots of the shares of the surface near some: a typical value of each, and its spread.
+_CHARGES = {"charge_max": (0.2, 0.12), "charge_min": (-0.3, 0.15), "charge_mean": (0.09, 0.05)}
+_PROFILE = {
+    f"charge_near_{centre}": (0.5 if abs(centre) == 10 else 0.2, 0.14) for centre in (-40, -30, -20, -10, 10, 20, 30)
+}
 _PROPERTIES = 10
-FEATURES = _PROPERTIES + len(_COUNTS) + len(ATOM_KINDS)
+FEATURES = _PROPERTIES + len(_COUNTS) + len(_CHARGES) + len(_PROFILE) + len(ATOM_KINDS)
 
 
 class Pairs(NamedTuple):
@@ -43,7 +48,7 @@ class Pairs(NamedTuple):
 def is_described(component: Component) -> bool:
     """Whether all is known of a liquid that the network needs."""
     needed = (component.sigma, component.molar_volume, component.Tc, component.Tb)
-    return "heavy_atoms" in component.descriptors and all(value is not None for value in needed)
+    return _CHARGES.keys() <= component.descriptors.keys() and all(value is not None for value in needed)
 
 
 def describe_pairs(components: Sequence[Component], index: Int[np.ndarray, "pairs 2"]) -> Pairs:
@@ -89,7 +94,9 @@ def _molecule(component: Component) -> list[float]:
         np.log(atoms / 6),
     ]
     sizes = [np.log1p(counts[name]) - 0.7 for name in _COUNTS]
-    return [*properties, *sizes, *(2 * np.sqrt(counts[name] / atoms) for name in ATOM_KINDS)]
+    charges = [(counts[name] - typical) / spread for name, (typical, spread) in _CHARGES.items()]
+    charges += [(np.sqrt(counts[name]) - typical) / spread for name, (typical, spread) in _PROFILE.items()]
+    return [*properties, *sizes, *np.clip(charges, -4, 4), *(2 * np.sqrt(counts[name] / atoms) for name in ATOM_KINDS)]
 
 
 def _limiting_ln_gamma(components: Sequence[Component], table: str) -> Float[np.ndarray, "n n"]:
