@@ -96,5 +96,6 @@ def _source(args: argparse.Namespace, table: Any) -> tuple[Any, int]:
     measured = table and not args.params
     mixture = as_mixture(one_system(table).components if measured else args.names, choice)
     show_meanings(dict(zip(args.names or (), mixture.names, strict=False)))
-    model = model_for(choice, mixture, **model_options(args))
-    return InOrder(choice, mixture) if args.params else model, mixture.n
+    if args.params:
+        return InOrder(choice, mixture), mixture.n
+    return model_for(choice, mixture, **model_options(args)), mixture.n

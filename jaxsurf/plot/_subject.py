@@ -43,16 +43,14 @@ class Subject:
         if not isinstance(source, Source):
             raise InputError(f"A plot is of a model or the result of a fit; got {source!r:.60}.")
         self.mixture: Any = None
-        if isinstance(source, InOrder):
-            source, self.mixture = source
-        self.source = source
         if isinstance(source, Model):
             self.model = source
         else:
-            named = source.components if self.mixture is None else self.mixture.components
-            self.model = source.model if self.mixture is None else source.model_for(self.mixture)
-            order = [position(liquid, source.components) for liquid in named]
+            source, named = source if isinstance(source, InOrder) else (source, Mixture(source.components))
+            self.model = source.model_for(named)
+            order = [position(liquid, source.components) for liquid in named.components]
             self.mixture = Mixture([source.components[i] for i in order])
+        self.source = source
         self.names = self.model.names
         if n is not None and self.model.n != n:
             raise InputError(f"This plot is of {n} components, and {' + '.join(self.names)} has {self.model.n}.")
