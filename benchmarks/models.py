@@ -2,7 +2,7 @@
 
 python benchmarks/models.py [predictive] [fitted]
 
-AAD is the mean over systems of each system's mean |calculated/measured - 1|, in per cent. A system is answered when
+AAD averages the relative error within each system and then across systems, in per cent. A system is answered when
 all its rows have a value. `learned` and `auto` are left out, because the shipped ones have seen this split.
 """
 

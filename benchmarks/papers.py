@@ -2,7 +2,7 @@
 
 python benchmarks/papers.py [li-wang] [khosharay] [santos-reis] [pandey]
 
-AADs are in per cent, over all rows of a data set, pure ends included, with the set's own pure values where it has them.
+An AAD, in per cent, counts a data set's pure liquids as points. Models take those values in place of looked-up ones.
 The exit status is 1 if a point has no value.
 """
 

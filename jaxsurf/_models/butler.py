@@ -2,11 +2,11 @@
 
     σ A_i = σ_i A_i + RT ln(y_i γ_i(y) / (x_i γ_i(x)))    for every component i.
 
-Its roots are the stationary points over surface compositions y of
+Multiplying by y_i and summing gives σ as a function of the surface composition alone:
 
-    σ(y) = Σ y_i [σ_i A_i + RT ln(y_i γ_i(y) / (x_i γ_i(x)))] / Σ y_i A_i,
+    σ(y) = Σ y_i [σ_i A_i + RT ln(y_i γ_i(y) / (x_i γ_i(x)))] / Σ y_i A_i.
 
-and the stable surface is the lowest one.
+The equations hold wherever this function is flat. Of several such places the liquid takes that of least σ.
 """
 
 from collections.abc import Callable
